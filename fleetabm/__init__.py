@@ -1,0 +1,1 @@
+"""Fishing vessels that choose, on stocks that respond."""

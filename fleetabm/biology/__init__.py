@@ -1,0 +1,1 @@
+"""Stocks. Knows nothing of agents."""

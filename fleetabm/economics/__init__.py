@@ -1,0 +1,1 @@
+"""Costs and accounts. Knows nothing of agents."""

@@ -1,0 +1,1 @@
+"""Regimes x replicates, the result folder and the comparison."""

@@ -1,0 +1,1 @@
+"""Vessels, what they know and what they decide."""

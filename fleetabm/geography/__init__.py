@@ -1,0 +1,1 @@
+"""Zones, distances and overlap."""

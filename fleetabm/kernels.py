@@ -1,0 +1,38 @@
+"""How numba kernels are compiled and spread over threads."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Below this many inner-loop passes, starting threads costs more than it saves.
+THREADED_WORK = 500_000
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use and cache on disk. The kernel releases the GIL, so plain threads run it in parallel."""
+    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def in_threads(function: Callable[..., None], items: int, work: int, *arguments: Any) -> None:
+    """Call `function(start, stop, *arguments)` on slices that together cover `range(items)`.
+
+    Each item must write only its own output, so that the number of threads cannot change a result. That number is
+    numba's (NUMBA_NUM_THREADS or `numba.set_num_threads`). `work` is a rough count of inner-loop passes in all.
+    """
+    threads = min(numba.get_num_threads(), items) if work >= THREADED_WORK else 1
+    if threads <= 1:
+        function(0, items, *arguments)
+        return
+    edges = [items * part // threads for part in range(threads + 1)]
+    with ThreadPoolExecutor(threads) as pool:
+        for job in [pool.submit(function, start, stop, *arguments) for start, stop in pairwise(edges)]:
+            job.result()

@@ -1,0 +1,1 @@
+"""What a regime's rules allow."""

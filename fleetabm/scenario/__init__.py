@@ -1,0 +1,1 @@
+"""The scenario schema, and reading and writing scenario files."""

@@ -1,0 +1,1 @@
+"""From a logbook to a scenario: fit, validate, condition."""
