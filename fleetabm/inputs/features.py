@@ -1,0 +1,157 @@
+"""The features of GIS files, reprojected to longitude and latitude."""
+
+import io
+import json
+import tempfile
+import warnings
+import zipfile
+from pathlib import Path, PurePosixPath
+from typing import Any, NamedTuple
+
+import shapely
+
+from fleetabm.errors import InputError
+from fleetabm.inputs.text import read_bytes, read_text
+
+_FORMATS = "GeoJSON, a shapefile (.shp, or zipped), a GeoPackage or KML"
+_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+_MOST_UNPACKED_BYTES = 2 * 1024**3
+# What KML gives every feature for drawing it.
+_STYLE = {"tessellate", "extrude", "visibility", "altitudeMode", "drawOrder", "icon"}
+
+
+class Feature(NamedTuple):
+    geometry: shapely.Geometry | None
+    properties: dict[str, str]
+
+
+def read_features(path: str | Path) -> list[Feature]:
+    """All the features of a local file, from all its layers."""
+    file = Path(path)
+    content, suffix = read_bytes(path), file.suffix.lower()
+    if suffix in (".zip", ".kmz"):
+        members = _unzipped(content, file.name)
+    elif suffix in _SHAPEFILE_PARTS:
+        beside = [other for other in file.parent.iterdir() if other.stem == file.stem]
+        members = {other.name: read_bytes(other) for other in beside if other.suffix.lower() in _SHAPEFILE_PARTS}
+    elif suffix in (".gpkg", ".kml"):
+        members = {file.name: content}
+    else:
+        return _read_geojson(read_text(path), file.name)
+    return _read_with_gdal(members, file.name)
+
+
+def _read_geojson(text: str, source: str) -> list[Feature]:
+    try:
+        document = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{source}, line {error.lineno}: this is not GeoJSON ({error.msg}). Give {_FORMATS}."
+        ) from None
+    features: list[Feature] = []
+    try:
+        for item in document["features"] if document["type"] == "FeatureCollection" else [document]:
+            geometry = item["geometry"] if item["type"] == "Feature" else item
+            properties = {"id": item.get("id"), **(item.get("properties") or {})}
+            features.append(Feature(shapely.geometry.shape(geometry) if geometry else None, _as_text(properties)))
+        crs = document["crs"]["properties"]["name"] if document.get("crs") else None
+    except (KeyError, IndexError, TypeError, ValueError, AttributeError, shapely.errors.ShapelyError) as error:
+        raise InputError(
+            f"{source}, feature {len(features) + 1}: this is not valid GeoJSON ({type(error).__name__}: {error}). "
+            f"Export it again as {_FORMATS}."
+        ) from None
+    return _in_degrees(features, crs, source)
+
+
+def _unzipped(content: bytes, source: str) -> dict[str, bytes]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            wanted = [
+                member
+                for member in archive.infolist()
+                if member.filename.lower().endswith((*_SHAPEFILE_PARTS, ".gpkg", ".kml"))
+                and not PurePosixPath(member.filename).name.startswith("._")  # macOS adds these
+            ]
+            if sum(member.file_size for member in wanted) > _MOST_UNPACKED_BYTES:
+                raise InputError(f"{source} unpacks to more than 2 GB. Export only the areas that you need.")
+            return {member.filename: archive.read(member) for member in wanted}
+    except (zipfile.BadZipFile, RuntimeError) as error:
+        raise InputError(
+            f"{source} cannot be unpacked ({error}). Unpack it yourself, and name the file in it."
+        ) from None
+
+
+def _read_with_gdal(members: dict[str, bytes], source: str) -> list[Feature]:
+    """GDAL gets copies under plain names, since it takes some paths for addresses or archives."""
+    stems = list(dict.fromkeys(name.rpartition(".")[0] for name in members))
+    features = []
+    with tempfile.TemporaryDirectory() as folder:
+        copies = {}
+        for name, content in members.items():
+            stem, _, suffix = name.rpartition(".")
+            copies[name] = Path(folder, f"{stems.index(stem)}.{suffix.lower()}")
+            copies[name].write_bytes(content)
+        for name, copy in copies.items():
+            if copy.suffix not in (".shp", ".gpkg", ".kml"):
+                continue
+            # GDAL goes by content, and some of its other formats point to further files or servers.
+            head = members[name][:4096]
+            sound = {".shp": head.startswith(b"\0\0\x27\x0a"), ".gpkg": head.startswith(b"SQLite format 3")}
+            if not sound.get(copy.suffix, b"<kml" in head and b"<OGR" not in head):
+                raise InputError(f"{source}: {name} is not what its extension says. Export it again as {_FORMATS}.")
+            for part in (".shx", ".dbf") if copy.suffix == ".shp" else ():
+                if not copy.with_suffix(part).exists():
+                    raise InputError(f"{source}: the shapefile's {part} file is missing. Keep all its files together.")
+            features += _read_layers(copy, source)
+    return features
+
+
+def _read_layers(file: Path, source: str) -> list[Feature]:
+    import pyogrio
+    from pyogrio.errors import DataLayerError, DataSourceError
+
+    features = []
+    try:
+        for layer, geometry_type in pyogrio.list_layers(file):
+            if geometry_type is None:
+                continue
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", RuntimeWarning)  # of open or miswound rings, which are repaired
+                about, _, shapes, fields = pyogrio.raw.read(file, layer=layer, force_2d=True)
+            found = [
+                Feature(geometry, _as_text(dict(zip(about["fields"], values, strict=True))))
+                for geometry, *values in zip(shapely.from_wkb(shapes, on_invalid="fix"), *fields, strict=True)
+            ]
+            features += _in_degrees(found, about["crs"], source)
+    except (DataSourceError, DataLayerError, UnicodeDecodeError) as error:
+        cause = str(error).replace(str(file), source)
+        raise InputError(f"{source} cannot be read ({cause}). Export it again as {_FORMATS}.") from None
+    return features
+
+
+def _as_text(properties: dict[str, Any]) -> dict[str, str]:
+    text = {key: str(value).strip() for key, value in properties.items() if value is not None and value == value}
+    return {
+        key: value if isinstance(properties[key], str) else value.removesuffix(".0")
+        for key, value in text.items()
+        if value and key not in _STYLE
+    }
+
+
+def _in_degrees(features: list[Feature], crs: str | None, source: str) -> list[Feature]:
+    if crs is None:
+        return features
+    from pyproj import CRS, Transformer
+    from pyproj.exceptions import ProjError
+
+    try:
+        system = CRS(crs)
+        transformer = Transformer.from_crs(system, "EPSG:4326", always_xy=True)
+    except ProjError:
+        raise InputError(f"{source}: its projection is unknown. Export it in WGS 84 (EPSG:4326).") from None
+    geometries = [feature.geometry for feature in features]
+    if system.is_projected and geometries:
+        # An edge that is straight on the map curves in degrees, so it needs corners along the way.
+        geometries = shapely.segmentize(geometries, (shapely.length(geometries) / 400).clip(min=1000))
+    moved = shapely.transform(geometries, transformer.transform, interleaved=False)
+    return [Feature(geometry, feature.properties) for geometry, feature in zip(moved, features, strict=True)]

@@ -1,0 +1,64 @@
+"""Finding the table on a page that also has titles, blank rows, totals and footnotes."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from fleetabm.errors import InputError
+from fleetabm.inputs.cells import TEXT, matches, row_list
+
+_TOTAL = r"(?:(?:grand |sub-?)?total[set]?|sum|summe|summa|suma|gesamt|i alt|razem|totaal|yhteensä)(?:[ :(].*)?"
+
+
+def header_position(rows: Sequence[Sequence[object]], source: str, notes: list[str]) -> int:
+    """Which of the first rows is the header: the first that is mostly filled and is not a label or comment."""
+    filled = [[str(cell).strip() for cell in row if str(cell).strip()] for row in rows]
+    widest = max(map(len, filled), default=0)
+    if not widest:
+        raise InputError(f"{source} is empty. Save the table again, with a header row and the data below it.")
+    position = next(
+        position
+        for position, cells in enumerate(filled)
+        if len(cells) == widest or (len(cells) > widest / 2 and not _is_title(cells, filled[position + 1 :]))
+    )
+    above = [row for row, cells in enumerate(filled[:position], start=1) if cells]
+    if above:
+        notes.append(f"The header is row {position + 1}. The text above it ({row_list(above)}) was skipped.")
+    return position
+
+
+def _is_title(cells: list[str], below: list[list[str]]) -> bool:
+    """A row that is narrower than the table is a title if it looks like one, or if a better header follows it."""
+    following = next((row for row in below if row), [])
+    only_words = not any(character.isdigit() for cell in following for character in cell[:1])
+    return cells[0].startswith("#") or cells[0].endswith(":") or (only_words and len(following) > len(cells))
+
+
+def data_rows(cells: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """The cells below a header, without blank rows, repeated headers, totals, footnotes and empty unnamed columns."""
+    filled = (cells != "").astype(bool)
+    used = filled.any().to_numpy() | (cells.columns != "")
+    count = filled.sum(axis=1)
+    cells, filled, count = cells.loc[count > 0, used], filled.loc[count > 0, used], count[count > 0]
+    if cells.empty:
+        return cells
+    first = pd.Series(pd.NA, index=cells.index, dtype=TEXT)
+    repeated = pd.Series(True, index=cells.index)
+    for position, name in enumerate(cells.columns):
+        column = cells.iloc[:, position]
+        wanted = first.isna() & filled.iloc[:, position]
+        if wanted.any():
+            first = first.mask(wanted, column[wanted].astype(str).astype(TEXT))
+        repeated &= (column == name).astype(bool)
+    wide = cells.shape[1] > 2
+    lone = (count == 1) & wide & ~matches(first, r"[-+\d.,]+")
+    footnote = lone[::-1].cummin()[::-1] & (~lone).any()
+    comment = lone & matches(first, "#.*")
+    labelled = matches(first.str.lower(), _TOTAL) & ~footnote
+    at_end = (labelled | footnote)[::-1].cummin()[::-1]
+    # A vessel may be called Total Eclipse, but then its row is as full as the others.
+    total = labelled & ((count < count[~labelled].median()) | (at_end & matches(first.str.lower(), r"(?:grand )?\S+")))
+    for skipped, what in ((repeated, "A repeated header"), (total, "A total"), (footnote | comment, "A remark")):
+        if skipped.any():
+            notes.append(f"{what} was skipped in {row_list(cells.index[skipped])}.")
+    return cells[~(repeated | total | footnote | comment)]

@@ -1,0 +1,97 @@
+"""Files into bytes, and bytes into text, whichever way they were saved."""
+
+import codecs
+import re
+import warnings
+from pathlib import Path
+
+from fleetabm.errors import InputError, suggestion
+
+# UTF-32 comes first, because its little-endian mark starts with UTF-16's.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CODE_PAGES = ["cp1252", "cp1250", "cp1257", "cp1251", "cp1253", "cp1254", "cp932", "gbk", "cp949", "cp850", "macroman"]
+# What other code pages look like in the Western one: a sign within a word, or a long run of accented letters.
+_NOT_WESTERN = re.compile(r"[A-Za-z][¡-¬®-³µ-¹»-¿\u0192-\u02dc\u201a-\u2122]+[A-Za-z]|[À-ÿ]{4}|\ufffd")
+
+
+def read_bytes(path: str | Path) -> bytes:
+    """The content of a local file."""
+    file = Path(path)
+    try:
+        if file.is_dir():
+            raise InputError(f"{path} is a folder. Name a file in it.")
+        return file.read_bytes()
+    except FileNotFoundError:
+        beside = [other.name for other in file.parent.glob(f"*{file.suffix}")] if file.suffix.isascii() else []
+        hint = suggestion(file.name, sorted(beside)) if beside else "Check the path."
+        raise InputError(f"There is no file {path} (looked in {file.parent.absolute()}). {hint}") from None
+    except PermissionError:
+        raise InputError(
+            f"No permission to read {path}. Close it if Excel or another program has it open, or ask for access."
+        ) from None
+    except (OSError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(f"{path} cannot be opened: {error}. Check the path.") from None
+
+
+def read_text(path: str | Path) -> str:
+    """The text of a file, with plain line ends. Warns if it is not Unicode, so that a code page had to be guessed."""
+    text, guess = decode(read_bytes(path), str(path), remedy="Save it as UTF-8.")
+    if guess:
+        warnings.warn(f"{path}: {guess}", UnicodeWarning, stacklevel=2)
+    return text
+
+
+def decode(content: bytes, source: str, encoding: str | None = None, *, remedy: str) -> tuple[str, str | None]:
+    """The text with plain line ends, and a note if its encoding was guessed. A byte-order mark overrules `encoding`."""
+    stated = next((name for mark, name in _MARKS.items() if content.startswith(mark)), encoding)
+    used, note = stated or _unmarked_unicode(content), None
+    try:
+        text = content.decode(used)
+    except LookupError:
+        raise InputError(f"'{encoding}' is not an encoding. Give --encoding a name such as utf-8 or cp1252.") from None
+    except UnicodeDecodeError as error:
+        line = content[: error.start].decode(used, "replace").count("\n") + 1
+        if stated or used != "utf-8":
+            raise InputError(f"{source}, line {line}: this is not {used} text. {remedy}") from None
+        text, note = _decode_code_page(content, f"{source}, line {line}", remedy)
+    if "\0" in text:
+        raise InputError(f"{source} is not a text file, or is damaged. Save it again from the program that made it.")
+    # Files that were joined end to end keep a mark each, and old DOS programs end a file with Ctrl-Z.
+    return text.replace("\ufeff", "").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace(
+        "\r", "\n"
+    ), note
+
+
+def _unmarked_unicode(content: bytes) -> str:
+    """UTF-16 gives itself away by a zero byte beside every digit and Latin letter."""
+    even, odd = content[:2000:2].count(0), content[1:2000:2].count(0)
+    if max(even, odd) > len(content[:2000]) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8"
+
+
+def _decode_code_page(content: bytes, place: str, remedy: str) -> tuple[str, str]:
+    """Code pages agree on digits and differ only in the spelling of names, so a guess that is shown does no harm."""
+    start = max(content.rfind(b"\n", 0, re.search(rb"[\x80-\xff]|$", content).start()), 0)  # type: ignore[union-attr]
+    words = re.findall(rb"[A-Za-z\x80-\xff]+", content[start : start + 2_000_000])
+    sample = b" ".join(word for word in dict.fromkeys(words) if not word.isascii())
+    page = "cp1252"
+    if _NOT_WESTERN.search(sample.decode(page, "replace")):
+        from charset_normalizer import from_bytes
+
+        best = from_bytes(sample, cp_isolation=_CODE_PAGES[1:]).best()
+        page = best.encoding if best else page
+    try:
+        text = content.decode(page)
+    except UnicodeDecodeError:
+        raise InputError(f"{place}: the text is not UTF-8, and its code page is not clear. {remedy}") from None
+    examples = ", ".join(f"'{word}'" for word in sample.decode(page, "replace").split(" ")[:3])
+    return text, f"The text is not UTF-8 and was read as {page}, giving {examples}. Is that misspelt? {remedy}"
