@@ -1,0 +1,112 @@
+"""Choice probabilities from arrays, for a simulator that asks many thousand times."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from fleetabm.choice.columns import Column, Text, as_text, label
+from fleetabm.choice.design import Design, build
+from fleetabm.choice.logit import shares
+from fleetabm.choice.mixing import Mixing, normal_draws, simulate
+from fleetabm.choice.problems import ChoiceDataError
+from fleetabm.choice.specification import Specification
+from fleetabm.errors import InputError, listing
+from fleetabm.kernels import Floats
+
+
+class Evaluator:
+    """A fitted model tied to a list of alternatives. `FittedModel.on` makes one."""
+
+    def __init__(self, specification: Specification, params: Floats, alternatives: Sequence[str]) -> None:
+        labels = [label(each) for each in alternatives]
+        if not labels or len(set(labels)) < len(labels):
+            raise InputError(f"The alternatives must be one or more different names, not {listing(labels)}.")
+        self._specification, self._params, self._labels = specification, params, labels
+        self._slots = specification.slots(labels)
+        self._names = Text(np.arange(len(labels)), labels)
+        self._mixing = Mixing(specification)
+        self._common = self._mixing.common(params)
+        nest = specification.nest_of(labels)
+        self._order = np.argsort(nest, kind="stable")
+        self._restore, self._nest = np.argsort(self._order), nest[self._order]
+        for factor in specification.parsed.factors:
+            levels = specification.levels.get(factor.text)
+            names_itself = factor.text in (specification.alternative, f"C({specification.alternative})")
+            if levels and names_itself and (new := [each for each in labels if each not in levels]):
+                raise ChoiceDataError(f"'{factor.text}' has no coefficient for {listing(new)}, only {listing(levels)}.")
+
+    def _read(self, columns: Mapping[str, Any], others: list[tuple[int, ...]]) -> tuple[dict[str, Column], int]:
+        """The model's columns, and the number of cases that they and the `others` shapes imply."""
+        specification, count = self._specification, len(self._labels)
+        read: dict[str, Column] = {specification.alternative: self._names}
+        if absent := [name for name in specification.variables if name not in columns]:
+            raise ChoiceDataError(f"The model needs {listing(absent)}, but was given only {listing(columns, 25)}.")
+        try:
+            for name in specification.variables:
+                text = name in specification.text_columns
+                read[name] = as_text(columns[name], name) if text else np.asarray(columns[name], dtype=np.float64)
+            # Columns that the model does not use still tell how many cases there are.
+            cases, width = np.broadcast_shapes((1, count), *{*others, *(np.shape(each) for each in columns.values())})
+            if width != count:
+                raise ValueError(f"they have {width} alternatives")
+        except ValueError as error:
+            raise ChoiceDataError(f"The columns must be numbers that broadcast to (cases, {count}): {error}") from error
+        return read, cases
+
+    def _require_finite(self, finite: Any, available: Any, what: str) -> None:
+        if not finite.all() and (bad := ~finite & available).any():
+            case, alternative = np.argwhere(bad)[0]
+            raise ChoiceDataError(f"{what} is missing or infinite for '{self._labels[alternative]}' in case {case}.")
+
+    def probabilities(
+        self, columns: Mapping[str, Any], offset: Floats | None = None, tastes: Floats | None = None
+    ) -> Floats:
+        """Probabilities (cases, alternatives), from columns that broadcast to that shape.
+
+        `offset` is added to utility. Where it is -inf the alternative is unavailable, and its numbers may be missing.
+        A case with nothing available gets zeros. `tastes` (cases, random terms) comes from `FittedModel.tastes`;
+        without it a mixed logit averages over its draws.
+        """
+        terms = len(self._mixing.means)
+        shapes = [] if offset is None else [np.shape(offset)]
+        if tastes is not None:
+            if np.ndim(tastes) != 2 or np.shape(tastes)[1] != terms:
+                raise InputError(f"tastes must have the shape (cases, {terms}), not {np.shape(tastes)}.")
+            shapes.append((len(tastes), 1))
+        read, cases = self._read(columns, shapes)
+        shape = (cases, len(self._labels))
+        if not cases:
+            return np.zeros(shape)
+        extra = np.zeros(shape)
+        if offset is not None:
+            extra += offset
+        available = extra != -np.inf
+        for name in self._specification.variables:
+            values = read[name]
+            finite = values.codes >= 0 if isinstance(values, Text) else np.isfinite(values)
+            self._require_finite(finite, available, f"Column '{name}'")
+        design = build(self._specification, read, self._slots, self._names.codes[None].repeat(cases, axis=0))
+        with np.errstate(all="ignore"):
+            utility = design.utility(self._common).reshape(shape) + extra
+            # Without tastes, multiplying by zero only passes on a regressor that is not finite.
+            for k, position in enumerate(self._mixing.means):
+                utility += design.regressor(position).reshape(shape) * (0.0 if tastes is None else tastes[:, k, None])
+        self._require_finite(np.isfinite(utility), available, "Utility (a transform, the offset or a taste)")
+        utility[~available] = -np.inf
+        if terms and tastes is None:
+            return self._averaged(design, utility, available)
+        starts, nest = np.arange(cases + 1) * shape[1], self._nest[None].repeat(cases, axis=0).ravel()
+        ordered = utility.take(self._order, axis=1).ravel()
+        result = shares(ordered, starts, nest, self._specification.nest_slots, self._params)
+        return result.probabilities.reshape(shape).take(self._restore, axis=1)
+
+    def _averaged(self, design: Design, utility: Floats, available: Any) -> Floats:
+        result, people = np.zeros(utility.shape), np.flatnonzero(available.any(axis=1))
+        if len(people):
+            rows = np.flatnonzero(available)
+            starts = np.concatenate([[0], np.cumsum(available.sum(axis=1)[people])])
+            draws = normal_draws(self._specification, len(utility))
+            chunks = simulate(self._mixing, self._params, design.take(rows), utility[available], starts, people, draws)
+            result[available] = np.concatenate([by_draw.mean(axis=2)[chunk.real] for chunk, _, by_draw, _ in chunks])
+        return result
