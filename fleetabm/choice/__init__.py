@@ -14,15 +14,18 @@ from fleetabm.choice.problems import (
 )
 
 if TYPE_CHECKING:
+    from fleetabm.choice.comparison import Comparison
     from fleetabm.choice.evaluator import Evaluator
     from fleetabm.choice.fitted import FittedModel
     from fleetabm.choice.models import ConditionalLogit, MixedLogit, MultinomialLogit, NestedLogit
     from fleetabm.choice.reshape import wide_to_long
     from fleetabm.choice.results import ChoiceResults
+    from fleetabm.choice.sampling import sample_alternatives
 
 __all__ = [
     "ChoiceDataError",
     "ChoiceResults",
+    "Comparison",
     "ConditionalLogit",
     "ConvergenceError",
     "Evaluator",
@@ -35,18 +38,21 @@ __all__ = [
     "NestParameterWarning",
     "NestedLogit",
     "SeparationError",
+    "sample_alternatives",
     "wide_to_long",
 ]
 
 # Imported on first use, so that a simulation that only loads a fitted model never pays for statsmodels.
 _MODULES = {
     "ChoiceResults": "results",
+    "Comparison": "comparison",
     "ConditionalLogit": "models",
     "Evaluator": "evaluator",
     "FittedModel": "fitted",
     "MixedLogit": "models",
     "MultinomialLogit": "models",
     "NestedLogit": "models",
+    "sample_alternatives": "sampling",
     "wide_to_long": "reshape",
 }
 

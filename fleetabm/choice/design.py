@@ -81,7 +81,7 @@ def learn(specification: Specification, layout: Layout, base: str | None) -> tup
         specification, alternatives=labels, base=labels[0] if base is None else base, text_columns=text_columns
     )
     columns = layout.columns(specification)
-    scope, levels = Scope(columns, {}, learning=True), {}
+    scope, levels = Scope(columns, dict(specification.transforms), learning=True), {}
     for factor in specification.parsed.factors:
         with np.errstate(all="ignore"):
             value = factor.compute(scope)

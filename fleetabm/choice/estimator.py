@@ -11,7 +11,7 @@ from statsmodels.base.model import LikelihoodModel
 from fleetabm.choice import covariance, identification
 from fleetabm.choice.columns import as_text, column, label
 from fleetabm.choice.design import build_checked, learn
-from fleetabm.choice.layout import Layout
+from fleetabm.choice.layout import Layout, identifiers
 from fleetabm.choice.likelihood import Likelihood
 from fleetabm.choice.logit import LogitLikelihood
 from fleetabm.choice.newton import Search, maximise
@@ -88,10 +88,15 @@ class Estimator(LikelihoodModel):
                 raise InputError(f"{option}= gives the nest parameter '{name}' the value {value}. It must be positive.")
         return {name: float(value) for name, value in values.items()}
 
-    def _on(self, data: pd.DataFrame, **changes: Any) -> "Estimator":
-        """The same model of other data."""
-        options: dict[str, Any] = {"weights": self._weight_column, "fixed": self._fixed, "base": self._base} | changes
-        return type(self)(self._request, data, **options)
+    def _on(self, data: pd.DataFrame, fixed: Mapping[str, float], transforms: dict[str, list[float]]) -> "Estimator":
+        """The same model of other data. Transforms whose constants are not given learn them afresh."""
+        return type(self)(replace(self._request, transforms=transforms), data, self._weight_column, fixed, self._base)
+
+    def _rows_of(self, cases: np.ndarray) -> np.ndarray:
+        """Mark the rows of the user's data that belong to the marked cases."""
+        if self._specification.one_row_per_case:
+            return cases.copy()
+        return cases[identifiers(self._frame, self._specification.case)[0]]
 
     def _plain_likelihood(self, **changes: Any) -> Likelihood:
         """The logit with no nests and no random coefficients."""
@@ -168,12 +173,16 @@ class Estimator(LikelihoodModel):
                 "as well. Fix or drop one, or add a term that varies between cases."
             )
 
-    def _clusters(self, groups: str) -> Integers:
-        """The cluster of each independent unit."""
+    def _groups(self, name: str) -> Integers:
+        """Each case's value of a column, numbered in sorted order."""
         layout = self._layout
         if self._specification.one_row_per_case:
-            layout = replace(layout, data=as_long(self._frame, self._specification, False, (groups,)))
-        return layout.groups(groups)
+            layout = replace(layout, data=as_long(self._frame, self._specification, False, (name,)))
+        return layout.groups(name)
+
+    def _clusters(self, groups: str) -> Integers:
+        """The cluster of each independent unit."""
+        return self._groups(groups)
 
     def fit(
         self,
@@ -196,5 +205,4 @@ class Estimator(LikelihoodModel):
         search = self._search(start | self._fixed, maxiter)
         self._require_maximum(search)
         matrix = covariance.covariance(kind, self._likelihood, search, self._specification.names, self._free, clusters)
-        note = kind if clusters is None else f"clustered by {groups} ({clusters.max() + 1:,} groups)"
-        return ChoiceResults(self, search, matrix, kind, note)
+        return ChoiceResults(self, search, matrix, kind, groups, clusters)

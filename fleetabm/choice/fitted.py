@@ -1,18 +1,19 @@
 """A fitted model without its data: what is saved, sent to workers and acted on."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fleetabm.choice import storage
+from fleetabm.choice import storage, welfare
+from fleetabm.choice.effects import effects
 from fleetabm.choice.evaluator import Evaluator
 from fleetabm.choice.layout import Layout
 from fleetabm.choice.mixing import Mixing
 from fleetabm.choice.prediction import Prediction, as_long
-from fleetabm.choice.specification import Specification
+from fleetabm.choice.specification import SAMPLING_CORRECTION, Specification
 from fleetabm.errors import InputError
 from fleetabm.kernels import Floats
 
@@ -83,6 +84,74 @@ class FittedModel:
         if specification.one_row_per_case:
             return pd.DataFrame(result.reshape(len(data), -1), data.index, specification.alternatives)
         return pd.Series(result, data.index, name="probability")
+
+    def _full_sets(self, data: pd.DataFrame, weights: str | None = None) -> Layout:
+        long = as_long(data, self._specification, outcome=False, also=(weights,) if weights else ())
+        layout = Layout.read(long, self._specification)
+        if SAMPLING_CORRECTION in long.columns:
+            raise InputError("These data are a sample of the alternatives. Pass the full choice sets.")
+        return layout
+
+    def elasticities(
+        self,
+        variable: str,
+        data: pd.DataFrame,
+        *,
+        alternatives: Iterable[Hashable] | None = None,
+        weights: str | None = None,
+    ) -> pd.DataFrame:
+        """The percentage change in each alternative's expected share (columns) as `variable` rises by 1%.
+
+        Each row raises it in one alternative: all in turn, or those in `alternatives`. A trait of the chooser rises
+        in all at once, in the one row "all". `weights` names a column that weights the cases.
+        """
+        return effects(
+            self._specification, self._values, self._full_sets(data, weights), variable, alternatives, weights, True
+        )
+
+    def marginal_effects(
+        self,
+        variable: str,
+        data: pd.DataFrame,
+        *,
+        alternatives: Iterable[Hashable] | None = None,
+        weights: str | None = None,
+    ) -> pd.DataFrame:
+        """The change in each alternative's mean probability for a unit of `variable`, laid out as `elasticities`."""
+        return effects(
+            self._specification, self._values, self._full_sets(data, weights), variable, alternatives, weights, False
+        )
+
+    def _with_covariance(self) -> tuple[Specification, Floats, Floats]:
+        names = self._specification.names
+        return self._specification, self._values, self.covariance.loc[names, names].to_numpy()
+
+    def willingness_to_pay(
+        self, *, cost: str | None = None, revenue: str | None = None, alpha: float = 0.05, method: str = "delta"
+    ) -> pd.DataFrame:
+        """What a unit of each term is worth in money: `estimate`, `std_error`, and the interval `low` to `high`.
+
+        Name the column in money as `cost` or as `revenue`. `method` is "delta" or "fieller". For a mixed logit the
+        estimate is the mean over people.
+        """
+        model = self._with_covariance()
+        return welfare.willingness_to_pay(*model, welfare.money(*model, cost, revenue), alpha, method)
+
+    def logsum(self, data: pd.DataFrame) -> pd.Series:
+        """Each case's expected maximum utility, up to a constant, indexed by case."""
+        layout = self._full_sets(data)
+        index = data.index if self._specification.one_row_per_case else layout.cases
+        return pd.Series(Prediction(self._specification, self._values, layout).logsums(), index, name="logsum")
+
+    def welfare_change(
+        self, before: pd.DataFrame, after: pd.DataFrame, *, cost: str | None = None, revenue: str | None = None
+    ) -> pd.Series:
+        """Each case's gain in money (a loss is negative) when its alternatives or their traits change.
+
+        To close an alternative, leave its rows out of `after`. Name the column in money as `cost` or as `revenue`.
+        """
+        unit = welfare.money(*self._with_covariance(), cost, revenue)
+        return welfare.change(self._specification, self._values, self._full_sets(before), self._full_sets(after), unit)
 
     def linear_coefficients(self) -> dict[str, float] | None:
         """{column: coefficient} if this is a plain logit whose utility is just their sum of products, else None."""

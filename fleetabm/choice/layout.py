@@ -45,6 +45,14 @@ def flags(data: pd.DataFrame, name: str, case: str) -> NDArray[np.bool_]:
     return numbers == 1
 
 
+def require_one_choice(counts: Integers, cases: pd.Index, outcome: str) -> None:
+    for wrong, what in ((counts == 0, "no choice"), (counts > 1, "more than one choice")):
+        if wrong.any():
+            raise ChoiceDataError(
+                f"Column '{outcome}' marks {what} in {name_cases(cases[wrong])}. Each case needs exactly one."
+            )
+
+
 @dataclass(frozen=True)
 class Layout:
     """The available rows, sorted by case and, within a case, by nest. Case n has the rows starts[n]:starts[n + 1]."""
@@ -135,7 +143,7 @@ class Layout:
         codes = sorted_codes(column(self.data, name))[0][self.rows]
         if codes.min() < 0:
             raise ChoiceDataError(f"Column '{name}' is missing in {self.where(codes < 0)}. Fill the values in.")
-        return self.by_case(codes, name)
+        return np.unique(self.by_case(codes, name), return_inverse=True)[1]
 
     def people(self, panel: str | None) -> Integers:
         """Who made each choice. Without a panel, each case is a person."""
@@ -163,10 +171,5 @@ class Layout:
                 f"The chosen alternative is marked unavailable in '{specification.available}' in "
                 f"{name_cases(self.data[specification.case][lost])}."
             )
-        counts = np.diff(np.searchsorted(chosen, self.starts))
-        for wrong, what in ((counts == 0, "no choice"), (counts > 1, "more than one choice")):
-            if wrong.any():
-                raise ChoiceDataError(
-                    f"Column '{outcome}' marks {what} in {name_cases(self.cases[wrong])}. Each case needs exactly one."
-                )
+        require_one_choice(np.diff(np.searchsorted(chosen, self.starts)), self.cases, outcome)
         return chosen

@@ -226,7 +226,7 @@ class MixedLogit(Estimator):
         return MixedLikelihood(self._design, self._layout.starts, self._chosen, weights, self._people, mixing, draws)
 
     def _clusters(self, groups: str) -> Integers:
-        return self._by_person(super()._clusters(groups), groups)
+        return self._by_person(self._groups(groups), groups)
 
     def _mirror(self, terms: list[str]) -> None:
         if terms != self._specification.mirrored:

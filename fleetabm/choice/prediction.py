@@ -46,11 +46,13 @@ class Prediction:
         nest = self.specification.nest_of(self.layout.alternative.labels)[self.design.alternative]
         return shares(self.common, self.layout.starts, nest, self.specification.nest_slots, self.params)
 
+    def people(self) -> Integers:
+        """Who chooses only decides which draws are used, so data without the panel column can be predicted too."""
+        panel = self.specification.panel
+        return self.layout.people(panel if panel in self.layout.data.columns else None)
+
     def _simulate(self, people: Integers | None = None) -> Iterator[tuple[Padded, Floats, Floats, Floats]]:
-        if people is None:
-            # Who chooses only decides which draws are used, so data without the panel column can be predicted too.
-            panel = self.specification.panel
-            people = self.layout.people(panel if panel in self.layout.data.columns else None)
+        people = self.people() if people is None else people
         draws = normal_draws(self.specification, int(people.max()) + 1)
         return simulate(self.mixing, self.params, self.design, self.common, self.layout.starts, people, draws)
 
@@ -73,7 +75,7 @@ class Prediction:
                 )
         return np.concatenate(parts)
 
-    def logsums(self, per_unit_of: str | None = None) -> Floats:
+    def logsums(self, per_unit_of: str | None = None, people: Integers | None = None) -> Floats:
         """Each case's expected maximum utility, divided draw by draw by the coefficient `per_unit_of`, if any."""
         terms = self.specification.random_terms
         unit = 1.0 if per_unit_of is None else self.params[self.specification.positions[per_unit_of]]
@@ -82,6 +84,6 @@ class Prediction:
         return np.concatenate(
             [
                 (logsums / (coefficients[:, terms.index(per_unit_of)] if per_unit_of in terms else unit)).mean(axis=1)
-                for _, coefficients, _, logsums in self._simulate()
+                for _, coefficients, _, logsums in self._simulate(people)
             ]
         )

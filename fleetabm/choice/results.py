@@ -1,6 +1,7 @@
 """The results of a fit, as statsmodels presents them."""
 
 import os
+from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,11 +11,12 @@ from statsmodels.base.model import LikelihoodModelResults
 from statsmodels.iolib.summary import Summary
 from statsmodels.iolib.table import SimpleTable
 
+from fleetabm.choice import hypotheses, validation
 from fleetabm.choice.fitted import FittedModel
 from fleetabm.choice.newton import Search
 from fleetabm.choice.specification import SAMPLING_CORRECTION
 from fleetabm.errors import InputError
-from fleetabm.kernels import Floats
+from fleetabm.kernels import Floats, Integers
 
 if TYPE_CHECKING:
     from fleetabm.choice.estimator import Estimator
@@ -26,11 +28,20 @@ class ChoiceResults(LikelihoodModelResults):
     `nobs` counts cases. `llnull` is the log-likelihood of equal shares, which `prsquared` is measured from.
     """
 
-    def __init__(self, model: "Estimator", search: Search, covariance: Floats, cov_type: str, note: str) -> None:
+    def __init__(
+        self,
+        model: "Estimator",
+        search: Search,
+        covariance: Floats,
+        cov_type: str,
+        groups: str | None,
+        clusters: Integers | None,
+    ) -> None:
         self._specification = model._specification
         names = self._specification.names
         super().__init__(model, pd.Series(search.params, names), covariance)
-        self.cov_type, self._covariance_note, self.iterations = cov_type, note, search.iterations
+        self.cov_type, self.iterations = cov_type, search.iterations
+        self._groups, self._clusters = groups, clusters
         self.nobs, self.df_model = len(model._weights), int(model._free.sum())
         self.df_resid = self.nobs - self.df_model
         self._value = search.derivatives.value
@@ -99,9 +110,53 @@ class ChoiceResults(LikelihoodModelResults):
     def _or_own(self, data: pd.DataFrame | None) -> pd.DataFrame:
         return self.model._frame if data is None else data
 
+    def elasticities(self, variable: str, data: pd.DataFrame | None = None, **options: Any) -> pd.DataFrame:
+        """See `FittedModel.elasticities`. Without `data`, the estimation data and their weights."""
+        return self.fitted_model().elasticities(variable, self._or_own(data), **self._weighted(data, options))
+
+    def marginal_effects(self, variable: str, data: pd.DataFrame | None = None, **options: Any) -> pd.DataFrame:
+        """See `FittedModel.marginal_effects`. Without `data`, the estimation data and their weights."""
+        return self.fitted_model().marginal_effects(variable, self._or_own(data), **self._weighted(data, options))
+
+    def _weighted(self, data: pd.DataFrame | None, options: dict[str, Any]) -> dict[str, Any]:
+        return {"weights": self.model._weight_column} | options if data is None else options
+
+    def willingness_to_pay(self, **options: Any) -> pd.DataFrame:
+        """See `FittedModel.willingness_to_pay`."""
+        return self.fitted_model().willingness_to_pay(**options)
+
+    def logsum(self, data: pd.DataFrame | None = None) -> pd.Series:
+        """See `FittedModel.logsum`. Without `data`, the estimation data."""
+        return self.fitted_model().logsum(self._or_own(data))
+
+    def welfare_change(self, before: pd.DataFrame, after: pd.DataFrame, **options: Any) -> pd.Series:
+        """See `FittedModel.welfare_change`."""
+        return self.fitted_model().welfare_change(before, after, **options)
+
+    def likelihood_ratio_test(self, restricted: "ChoiceResults") -> hypotheses.ChiSquared:
+        """Test a special case of this model, fitted to the same data. Gives `statistic`, `df` and `pvalue`."""
+        return hypotheses.likelihood_ratio(self, restricted)
+
+    def hausman_mcfadden_test(self, drop: Iterable[Hashable]) -> hypotheses.ChiSquared:
+        """Test the independence of irrelevant alternatives, by fitting again without the alternatives in `drop`."""
+        return hypotheses.hausman_mcfadden(self, drop)
+
+    def validate(
+        self, *, time: str | None = None, test_from: Any = None, groups: str | None = None, folds: int | None = None
+    ) -> pd.DataFrame:
+        """Fit again to some cases and score the rest, beside two naive rivals: `log_loss`, `top1` and `cases`.
+
+        Either hold out the cases whose column `time` is `test_from` or later, or deal the values of the column `groups`
+        into `folds` (by default 5) and hold out each in turn.
+        """
+        return validation.validate(self.model, time, test_from, groups, folds)
+
     def _notes(self) -> list[str]:
         specification, model = self._specification, self.model
-        notes = [f"Formula: {specification.formula}", f"Standard errors: {self._covariance_note}"]
+        errors = self.cov_type
+        if self._clusters is not None:
+            errors = f"clustered by {self._groups} ({self._clusters.max() + 1:,} groups)"
+        notes = [f"Formula: {specification.formula}", f"Standard errors: {errors}"]
         if specification.chooser:
             notes.append(f"Base alternative: {specification.base}")
         if specification.nests:
