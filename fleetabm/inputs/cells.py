@@ -1,8 +1,12 @@
-"""What the readers of numbers and dates share."""
+"""Columns of cells: their types, their missing values, and how messages point to them."""
 
+import datetime
 from collections.abc import Iterable
+from decimal import Decimal
 from itertools import islice
+from numbers import Real
 
+import numpy as np
 import pandas as pd
 
 TEXT = pd.StringDtype("pyarrow")  # its methods run in compiled code, with RE2's regular expressions
@@ -10,6 +14,7 @@ TEXT = pd.StringDtype("pyarrow")  # its methods run in compiled code, with RE2's
 # How R, Excel, Stata, SAS, databases and people write "no value", in lower case.
 _MISSING = ["", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "nat", "null", "none", "nil", "missing", "\\n"]
 _MISSING += [".", "..", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "?"]
+_MISSING += ["#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"]  # a workbook gives these as empty too
 MISSING_CODES = (-9, -99, -999, -9999, -99999)
 
 
@@ -36,6 +41,41 @@ def is_missing(text: pd.Series) -> pd.Series:
 def matches(text: pd.Series, pattern: str) -> pd.Series:
     """Which cells match the pattern from end to end."""
     return text.str.contains(f"^(?:{pattern})$", na=False).astype(bool)
+
+
+def as_text(cells: pd.Series) -> pd.Series:
+    """Whole numbers lose their '.0': an id is the same id in a workbook, or in a column with gaps."""
+    if isinstance(cells.dtype, pd.StringDtype) or pd.api.types.is_integer_dtype(cells):
+        return cells.astype(TEXT).str.strip()
+    which, values = pd.factorize(cells)
+    words = [str(int(v)) if isinstance(v, float | np.floating) and v.is_integer() else str(v).strip() for v in values]
+    return pd.Series(pd.array(words, dtype=TEXT).take(which, allow_fill=True), index=cells.index)
+
+
+def by_type(cells: pd.Series) -> tuple[pd.Series, pd.Series, pd.Series]:
+    """The cells that are not missing: those stored as numbers, as dates or times, and as text."""
+    cells = cells.dropna()
+    if isinstance(cells.dtype, pd.CategoricalDtype):
+        cells = cells.astype(object)
+    if cells.dtype == object:
+        kinds = cells.map(type)
+        present = kinds.unique()
+        number = kinds.isin([kind for kind in present if issubclass(kind, Real | Decimal)])
+        moment = kinds.isin([k for k in present if issubclass(k, datetime.date | datetime.time | datetime.timedelta)])
+    else:
+        number = pd.Series(cells.dtype.kind in "iufb", index=cells.index)
+        moment = pd.Series(cells.dtype.kind in "Mm", index=cells.index)
+    text = as_text(cells[~number & ~moment])
+    numbers = cells[number].astype(float) if number.any() else pd.Series(dtype=float)
+    return numbers, cells[moment] if moment.any() else pd.Series(dtype="datetime64[s]"), text[~is_missing(text)]
+
+
+def joined(cells: pd.Series, dtype: str, *parts: pd.Series) -> pd.Series:
+    """One column from the parts that were read separately, missing where none of them has a value."""
+    values = np.full(len(cells), None, dtype=dtype)
+    for part in parts:
+        values[part.index.to_numpy(int)] = part.to_numpy(dtype)
+    return pd.Series(values, name=cells.name)
 
 
 def counted(count: int, noun: str) -> str:

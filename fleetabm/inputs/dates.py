@@ -28,7 +28,7 @@ _FORMS = [
     _WEEKDAY + r"(?P<month>[a-z]+)\.?[- ](?P<day>\d{1,2})(?:st|nd|rd|th)?,?[- ]" + _YEAR + _TIME,
 ]
 _EITHER_ORDER = r"(?P<first>\d{1,2})(?:[-/]|\. ?)(?P<other>\d{1,2})(?:[-/]|\. ?)" + _YEAR + _TIME
-_NOT_A_DATE = "is not a date. Write it as 2019-05-31 or 2019-05-31 14:30, or leave the cell empty."
+NOT_A_DATE = "is not a date. Write it as 2019-05-31 or 2019-05-31 14:30, or leave the cell empty."
 _DAY = 86_400
 
 
@@ -58,7 +58,7 @@ def parse_times(
             parts = parts.rename(columns={day: "day", month: "month"})
             notes.append(f"were read with the {'day' if order == 'dmy' else 'month'} first")
         times[parts.index] = _assemble(parts, notes)
-    refuse(pd.Series(True, index=rest.index), _NOT_A_DATE)
+    refuse(pd.Series(True, index=rest.index), NOT_A_DATE)
     return times, notes
 
 

@@ -38,6 +38,9 @@ def read_delimited(text: str, source: str, notes: list[str]) -> tuple[pd.DataFra
     cells = cells.reindex(columns=range(max(len(names), cells.shape[1]))).astype(TEXT).fillna("")
     cells = pd.DataFrame({position: column.str.strip() for position, column in cells.items()})
     surplus = (cells.iloc[:, len(names) :] != "").any(axis=1)
+    if width == len(names) and (cells[width - 1] == "").any():
+        # An unquoted separator shifts a row to the right, and what falls off the end may be an empty cell.
+        surplus |= cells.index.isin([row for row, values in uneven.items() if values[width:] and values[width - 1]])
     if surplus.any():
         raise InputError(
             f"{source}, row {surplus.idxmax()}: there are more cells than the {len(names)} in the header (row "
@@ -50,8 +53,9 @@ def read_delimited(text: str, source: str, notes: list[str]) -> tuple[pd.DataFra
 def _sniff(sample: str, source: str) -> tuple[str, list[list[str]]]:
     """The separator that splits the most rows into equally many cells, and the first rows as it splits them."""
     stated = re.match(r'"?sep=(.)"?\n', sample)  # Excel's hint
-    best: tuple[tuple[int, int], str, list[list[str]]] = ((0, 0), ",", [])
-    for separator in stated[1] if stated else _SEPARATORS:
+    spaced = re.match(r'"[^"\n]*"(?: "[^"\n]*")+\n', sample)  # R's write.table
+    most = 0
+    for separator in stated[1] if stated else " " if spaced else _SEPARATORS:
         rows: list[list[str]] = []
         try:
             for row in islice(csv.reader(io.StringIO(sample), delimiter=separator, skipinitialspace=True), 200):
@@ -63,17 +67,15 @@ def _sniff(sample: str, source: str) -> tuple[str, list[list[str]]]:
         if stated:
             return separator, [[], *rows[1:]]
         widths = Counter(len(row) for row in rows if len(row) > 1)
-        width, count = widths.most_common(1)[0] if widths else (1, 0)
-        # The header may be one cell short or long, so a lead of one row decides nothing between wide splits.
-        score = (count + (separator != "," and width > 2 and count > 1), separator != "," and count > 0)
-        if score > best[0] or (separator == "," and best[0][0] == 0):
-            best = (score, separator, rows)
-    return best[1], best[2]
+        count = max(widths.values(), default=0)
+        if count > most or not most:
+            most, best = count, (separator, rows)
+    return best
 
 
 def _parse(text: str, separator: str, width: int, source: str) -> tuple[pd.DataFrame, dict[int, list[str]]]:
     """Rows of the usual width, which pyarrow reads quickly, and the others by row number."""
-    if f'{separator} "' in text:  # pyarrow sees a quote only straight after the separator
+    if separator != " " and f'{separator} "' in text:  # pyarrow sees a quote only straight after the separator
         text = re.sub(f'("[^"]*")|(?<={re.escape(separator)}) +(?=")', r"\1", text)
     others: dict[int, str] = {}
 

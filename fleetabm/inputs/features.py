@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import tempfile
 import warnings
 import zipfile
@@ -11,7 +12,7 @@ from typing import Any, NamedTuple
 import shapely
 
 from fleetabm.errors import InputError
-from fleetabm.inputs.text import read_bytes, read_text
+from fleetabm.inputs.text import decode, read_bytes, read_text
 
 _FORMATS = "GeoJSON, a shapefile (.shp, or zipped), a GeoPackage or KML"
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
@@ -90,20 +91,29 @@ def _read_with_gdal(members: dict[str, bytes], source: str) -> list[Feature]:
         for name, content in members.items():
             stem, _, suffix = name.rpartition(".")
             copies[name] = Path(folder, f"{stems.index(stem)}.{suffix.lower()}")
-            copies[name].write_bytes(content)
-        for name, copy in copies.items():
+            copies[name].write_bytes(_kml_in_utf8(content, source) if suffix.lower() == "kml" else content)
+        for copy in copies.values():
             if copy.suffix not in (".shp", ".gpkg", ".kml"):
                 continue
             # GDAL goes by content, and some of its other formats point to further files or servers.
-            head = members[name][:4096]
+            head = copy.read_bytes()[:4096]
             sound = {".shp": head.startswith(b"\0\0\x27\x0a"), ".gpkg": head.startswith(b"SQLite format 3")}
             if not sound.get(copy.suffix, b"<kml" in head and b"<OGR" not in head):
-                raise InputError(f"{source}: {name} is not what its extension says. Export it again as {_FORMATS}.")
+                raise InputError(
+                    f"{source} is empty, damaged or not {copy.suffix} data. Export it again as {_FORMATS}."
+                )
             for part in (".shx", ".dbf") if copy.suffix == ".shp" else ():
                 if not copy.with_suffix(part).exists():
                     raise InputError(f"{source}: the shapefile's {part} file is missing. Keep all its files together.")
             features += _read_layers(copy, source)
     return features
+
+
+def _kml_in_utf8(content: bytes, source: str) -> bytes:
+    """GDAL reads few of the encodings that XML allows."""
+    declared = re.match(rb"<\?xml[^>]*encoding=.([-\w]+)", content)
+    text, _ = decode(content, source, declared[1].decode() if declared else None, remedy="Save it as UTF-8.")
+    return re.sub(r"^\s*(<\?xml[^>]*>)?", '<?xml version="1.0" encoding="UTF-8"?>', text).encode()
 
 
 def _read_layers(file: Path, source: str) -> list[Feature]:
@@ -130,7 +140,9 @@ def _read_layers(file: Path, source: str) -> list[Feature]:
 
 
 def _as_text(properties: dict[str, Any]) -> dict[str, str]:
-    text = {key: str(value).strip() for key, value in properties.items() if value is not None and value == value}
+    text = {
+        key: " ".join(str(value).split()) for key, value in properties.items() if value is not None and value == value
+    }
     return {
         key: value if isinstance(properties[key], str) else value.removesuffix(".0")
         for key, value in text.items()

@@ -1,5 +1,6 @@
 """Finding the table on a page that also has titles, blank rows, totals and footnotes."""
 
+import re
 from collections.abc import Sequence
 
 import pandas as pd
@@ -8,6 +9,7 @@ from fleetabm.errors import InputError
 from fleetabm.inputs.cells import TEXT, matches, row_list
 
 _TOTAL = r"(?:(?:grand |sub-?)?total[set]?|sum|summe|summa|suma|gesamt|i alt|razem|totaal|yhteensä)(?:[ :(].*)?"
+_UNIT = r"[(\[]\D+[)\]]|[$€£%°]|kg|t|tonnes|lbs?|g|km|nm|m|cm|kw|h|hours|d|days|deg|degrees|usd|eur|gbp|[dn][ko]k|sek"
 
 
 def header_position(rows: Sequence[Sequence[object]], source: str, notes: list[str]) -> int:
@@ -34,6 +36,18 @@ def _is_title(cells: list[str], below: list[list[str]]) -> bool:
     return cells[0].startswith("#") or cells[0].endswith(":") or (only_words and len(following) > len(cells))
 
 
+def without_units(cells: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFrame, dict[str, str]]:
+    """Take off a row of units under the header, and give them by column."""
+    if len(cells) < 2:
+        return cells, {}
+    first, second = ([str(cell) for cell in cells.iloc[position]] for position in (0, 1))
+    given = [(name, unit, below) for name, unit, below in zip(cells.columns, first, second, strict=True) if unit]
+    if not all(re.fullmatch(_UNIT, unit, re.IGNORECASE) and re.search(r"\d", below) for _, unit, below in given):
+        return cells, {}
+    notes.append(f"Row {cells.index[0]} holds units, not data.")
+    return cells.iloc[1:], {name: unit.strip("()[]").lower() for name, unit, _ in given}
+
+
 def data_rows(cells: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """The cells below a header, without blank rows, repeated headers, totals, footnotes and empty unnamed columns."""
     filled = (cells != "").astype(bool)
@@ -52,12 +66,15 @@ def data_rows(cells: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
         repeated &= (column == name).astype(bool)
     wide = cells.shape[1] > 2
     lone = (count == 1) & wide & ~matches(first, r"[-+\d.,]+")
-    footnote = lone[::-1].cummin()[::-1] & (~lone).any()
+    set_apart = cells.index.to_series().diff() > 1
+    footnote = (lone & (set_apart | matches(first, r"[^ :]*[ :](?s:.*)")))[::-1].cummin()[::-1] & (~lone).any()
     comment = lone & matches(first, "#.*")
     labelled = matches(first.str.lower(), _TOTAL) & ~footnote
     at_end = (labelled | footnote)[::-1].cummin()[::-1]
     # A vessel may be called Total Eclipse, but then its row is as full as the others.
-    total = labelled & ((count < count[~labelled].median()) | (at_end & matches(first.str.lower(), r"(?:grand )?\S+")))
+    total = labelled & (
+        (count < count[~labelled].median()) | (at_end & matches(first.str.lower(), "(?:grand )?totals?:?"))
+    )
     for skipped, what in ((repeated, "A repeated header"), (total, "A total"), (footnote | comment, "A remark")):
         if skipped.any():
             notes.append(f"{what} was skipped in {row_list(cells.index[skipped])}.")

@@ -63,16 +63,15 @@ def _merged(rows: pd.DataFrame, records: Records) -> pd.DataFrame:
     )
     for name in [name for name in ("revenue", "weight") if name in rows]:
         trips[name] = by_trip[name].sum()
-        if (by_trip[name].nunique() == 1).all():
-            notes.append(
-                f"'{records.columns[name]}' is the same on all the rows of each trip, and was added up. If it is "
-                "already the trip's total, it is now too large: keep one row a trip."
-            )
+    same = (by_trip["revenue"].nunique() == 1) & (trips["revenue"] > 0)
+    if same.any():
+        notes.append(
+            f"In {counted(same.sum(), 'trip')}, every row has the same revenue, and these were added up "
+            f"({row_list(trips['row'][same])}). If each is already the trip's total, keep one row a trip."
+        )
     if "cost" in rows:
-        repeated = (by_trip["cost"].nunique() <= 1).all()
-        trips["cost"] = by_trip["cost"].max() if repeated else by_trip["cost"].sum(min_count=1)
-        how = "is the same on a trip's rows, so it was counted once" if repeated else "varies in trips, so was added up"
-        notes.append(f"'{records.columns['cost']}' {how}.")
+        trips["cost"] = by_trip["cost"].max().where(by_trip["cost"].nunique() <= 1, by_trip["cost"].sum())
+        notes.append("A cost that is the same on all of a trip's rows was counted once. Others were added up.")
     spread = (by_trip["zone"].nunique() > 1).sum()
     if spread:
         notes.append(f"{counted(spread, 'trip')} fished in several zones. Each was placed where it earned most.")

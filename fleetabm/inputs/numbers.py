@@ -29,7 +29,7 @@ def parse_numbers(text: pd.Series, decimal: str | None, settle: Callable[[], str
     `settle` is asked for the mark when the cells read both ways, as 1,234 does.
     """
     bare = text
-    if not matches(text, r"[-+\d.,eE]+").all():
+    if not matches(text, r"[-+\d.,eE]*\d").all():
         _refuse_mixed_currencies(text)
         bare = _undress(text)
     fits = {mark: matches(bare, _pattern(mark)) for mark in ".,"}

@@ -53,6 +53,8 @@ def read_records(table: Table, columns: Mapping[str, str], weight_unit: str | No
             date, seconds = role.removesuffix("_time"), table.times_of_day(name)
             records.note(seconds.isna() & rows[date].notna(), f"'{name}' is empty, so the date stands alone")
             rows[date] = rows[date].where(seconds.isna(), rows[date].dt.floor("D") + _seconds(seconds.fillna(0)))
+        elif role == "days" and table.cells[name].dtype.kind == "m":  # one date less another, in R or pandas
+            rows[role] = table.cells[name].dt.total_seconds() / 86_400
         else:
             rows[role] = table.numbers(name).replace([np.inf, -np.inf], np.nan)
     for group in (["trip"], ["weight"], ["cost"], ["gear"], ["port"], ["port_lon", "port_lat"]):
@@ -120,7 +122,7 @@ def _seconds(seconds: pd.Series) -> np.ndarray:
 
 
 def _identifiers(table: Table, column: str) -> pd.Series:
-    text = table.text(column)
+    text = _without_number_format(table.text(column))
     text = text.mask(is_missing(text) | text.isin([str(code) for code in MISSING_CODES]))
     mangled = matches(text, r"\d(?:[.,]\d+)?E\+\d+")
     rectangle = matches(text, r"\d\d[A-M]\d")
@@ -135,20 +137,34 @@ def _identifiers(table: Table, column: str) -> pd.Series:
             "has turned into a number, as it turns 37E5 into 3.70E+06 and cuts long ids short. Use the original "
             "file, or import the column into the spreadsheet as text."
         )
-    names = pd.Series(text.dropna().unique())
-    alike = names[names.str.lower().str.lstrip("0").duplicated(keep=False)]
-    if len(alike):
-        pair = sorted(alike, key=lambda name: (name.lower().lstrip("0"), name))[:2]
+    names = text.dropna().drop_duplicates()
+    plain = names.str.normalize("NFKC").str.lower().str.replace(r"^0+|\s", "", regex=True)
+    if plain.duplicated().any():
+        pair = sorted(names[plain == plain[plain.duplicated()].min()])
         table.notes.append(f"In '{column}', ids such as '{pair[0]}' and '{pair[1]}' look alike but were kept apart.")
     return text
 
 
+def _without_number_format(ids: pd.Series) -> pd.Series:
+    """Ids that were all saved as 1234.0 or 1,234 go back to 1234. No two ids become one."""
+    given = ids[~is_missing(ids)]
+    if matches(given, r"-?\d+[.,]00?").all():
+        return ids.str.replace(r"[.,]00?$", "", regex=True)
+    for separator in (",", "[.]", "[ \N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}]"):
+        if matches(given, rf"0|-?[1-9]\d{{0,2}}(?:{separator}\d{{3}})*").all():
+            return ids.str.replace(rf"(\d){separator}", r"\1", regex=True)
+    return ids
+
+
 def _tonnes_per_unit(table: Table, column: str, unit: str | None) -> float:
     stated = table.units.get(column)
+    stated = {"tonnes": "t", "lbs": "lb"}.get(stated or "", stated)
     if stated in TONNES and unit not in (None, stated):
         raise InputError(f"{table.source} says that '{column}' is in {stated}, not {unit}. Leave out --weight-unit.")
     if unit is None and stated not in TONNES:
         table.notes.append(f"'{column}' was taken to be in kg. If it is not, give --weight-unit t or --weight-unit lb.")
+        if table.find("regime") and table.find("replicate"):
+            table.notes.append("This looks like a simulated logbook. Their weights are tonnes: give --weight-unit t.")
         return TONNES["kg"]
     return TONNES[unit or str(stated)]
 

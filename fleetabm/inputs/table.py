@@ -5,20 +5,18 @@ import hashlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from decimal import Decimal
-from numbers import Real
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from fleetabm.errors import InputError, listing, suggestion
-from fleetabm.inputs.cells import MISSING_CODES, TEXT, CellError, is_missing, matches, refuse
-from fleetabm.inputs.dates import order_shown, parse_clock, parse_times, times_from_numbers
+from fleetabm.inputs.cells import MISSING_CODES, CellError, as_text, by_type, is_missing, joined, matches, refuse
+from fleetabm.inputs.dates import NOT_A_DATE, order_shown, parse_clock, parse_times, times_from_numbers
 from fleetabm.inputs.delimited import read_delimited
-from fleetabm.inputs.layout import data_rows
+from fleetabm.inputs.layout import data_rows, without_units
 from fleetabm.inputs.numbers import decimal_shown, parse_numbers
+from fleetabm.inputs.parquet import read_parquet
 from fleetabm.inputs.sheets import read_sheet
 from fleetabm.inputs.text import decode, read_bytes
 
@@ -56,7 +54,9 @@ class Table:
         """A table of data in memory. Rows are counted from 1, and a named index becomes a column."""
         frame = frame.reset_index([name for name in frame.index.names if name and name not in frame.columns])
         digest = hashlib.sha256(repr(list(frame.columns)).encode())
-        digest.update(pd.util.hash_pandas_object(frame.astype(str), index=False).to_numpy().tobytes())
+        for _, cells in frame.items():
+            hashable = cells.astype(str) if cells.dtype == object else cells
+            digest.update(pd.util.hash_pandas_object(hashable, index=False).to_numpy().tobytes())
         return cls(source, frame, np.arange(1, len(frame) + 1), digest.hexdigest(), [], decimal, date_order, ".")
 
     def __len__(self) -> int:
@@ -79,26 +79,29 @@ class Table:
     def text(self, column: str) -> pd.Series:
         """The column as text. Only empty cells are missing, because a port or a species may be called NA."""
         with self._reading(column) as cells:
-            text = _as_text(cells)
+            text = as_text(cells)
         return text.mask(text.fillna("") == "")
 
     def numbers(self, column: str) -> pd.Series:
         """The column as floats, with NaN for empty cells and for words such as NA."""
         with self._reading(column) as cells:
-            numbers, moments, text = _by_type(cells)
+            numbers, moments, text = by_type(cells)
             refuse(moments.notna(), "is a date or time, not a number. Format the column as numbers and retype it.")
             parsed = parse_numbers(text, self.decimal, lambda: self._settle_decimal(cells.name))
-        return _joined(cells, "float64", numbers, parsed)
+        return joined(cells, "float64", numbers, parsed)
 
     def times(self, column: str) -> pd.Series:
         """The column as datetime64[s], with NaT where it is missing. Times with a zone are converted to UTC."""
         with self._reading(column) as cells:
-            numbers, moments, text = _by_type(cells)
+            numbers, moments, text = by_type(cells)
             text = text[~matches(text, r"-9+|0|0000-00-00.*")]
             counted, notes = times_from_numbers(numbers[~numbers.isin([0, *MISSING_CODES])])
             parsed, assumed = parse_times(text, self.date_order, lambda: self._shown_elsewhere(order_shown))
             if moments.dtype == object:
-                refuse(~moments.map(lambda cell: isinstance(cell, datetime.date)).astype(bool), "is not a date.")
+                refuse(~moments.map(lambda cell: isinstance(cell, datetime.date)).astype(bool), NOT_A_DATE)
+                in_range = moments.map(lambda cell: 1700 <= cell.year <= 2200).astype(bool)
+                refuse(~in_range, "is not a date from 1700 to 2200. Correct it, or leave the cell empty.")
+            refuse(pd.Series(moments.dtype.kind == "m", moments.index), NOT_A_DATE)
             typed = pd.to_datetime(moments, utc=True).dt.tz_localize(None).dt.round("s")
             if len(typed) and typed.dt.day.max() <= 12 and order_shown(text):
                 raise CellError(
@@ -110,21 +113,19 @@ class Table:
             notes.append("have time zones, and were converted to UTC")
         for note in notes + assumed:
             self._note(f"The dates in '{cells.name}' {note}.")
-        return _joined(cells, "datetime64[s]", counted, parsed, typed)
+        return joined(cells, "datetime64[s]", counted, parsed, typed)
 
     def times_of_day(self, column: str) -> pd.Series:
         """The column as seconds after midnight, with NaN where it is missing."""
         with self._reading(column) as cells:
-            text = _as_text(cells)
+            text = as_text(cells)
             text = text[~is_missing(text)].str.replace(r"^(?:0 days|1899-12-3[01]|1900-01-01)[ T]", "", regex=True)
-            fraction = matches(text, r"0[.,](?:\d|\d{3,})")  # of a day, as Excel stores it
+            if matches(text, r"0(?:[.,]\d+)?").all():  # shares of a day, as Excel stores them
+                return joined(cells, "float64", (text.str.replace(",", ".").astype(float) * 86_400).round())
             digits = matches(text, r"\d{1,3}")  # 0030 that has lost its zeros
-            if digits.any() and not matches(text, r"\d{3,4}").any():
+            if not matches(text, r"\d{3,4}").any():
                 refuse(digits & (text != "0"), "could be hours or minutes. Write it as 14:30.")
-            clock = parse_clock(text.mask(digits, text.str.pad(4, fillchar="0"))[~fraction])
-            return _joined(
-                cells, "float64", clock, (text[fraction].str.replace(",", ".").astype(float) * 86_400).round()
-            )
+            return joined(cells, "float64", parse_clock(text.mask(digits, text.str.pad(4, fillchar="0"))))
 
     @contextmanager
     def _reading(self, column: str) -> Iterator[pd.Series]:
@@ -141,14 +142,16 @@ class Table:
 
     def _settle_decimal(self, column: str) -> str | None:
         shown = self._shown_elsewhere(decimal_shown)
-        has_comma = _as_text(self.cells[column]).str.contains(",").any()
+        has_comma = as_text(self.cells[column]).str.contains(",").any()
+        if shown == "," and self.usual_decimal == "." and not has_comma:
+            return None  # the format says one thing and the other columns another
         if shown and (shown != self.usual_decimal or has_comma):
             self._note(f"The decimal mark in '{column}' was taken to be '{shown}', as in other columns (--decimal).")
         return shown or (None if has_comma else self.usual_decimal)
 
     def _shown_elsewhere(self, shown: Callable[[pd.Series], str | None]) -> str | None:
         """The convention of the table's other columns, if those that show one agree."""
-        found = {shown(_by_type(cells.head(5000))[2]) for _, cells in self.cells.items()} - {None}
+        found = {shown(by_type(cells.head(5000))[2]) for _, cells in self.cells.items()} - {None}
         return found.pop() if len(found) == 1 else None
 
     def _note(self, note: str) -> None:
@@ -165,7 +168,7 @@ def read_table(
     if Path(path).suffix.lower() in _OTHER_FORMATS:
         raise InputError(f"{source}: this kind of file cannot be read. Unpack it, or save it as CSV, Excel or Parquet.")
     if content.startswith(b"PAR1"):
-        cells, metadata, units = _read_parquet(content, source)
+        cells, metadata, units = read_parquet(content, source)
         return Table(source, cells, np.arange(1, len(cells) + 1), sha256, [], decimal, date_order, ".", metadata, units)
     notes: list[str] = []
     if content.startswith(_WORKBOOK_STARTS):
@@ -175,56 +178,6 @@ def read_table(
         text, guess = decode(content, source, encoding, remedy=remedy)
         notes += [guess] if guess else []
         cells, separator = read_delimited(text, source, notes)
-    cells = data_rows(cells, notes)
-    usual_decimal = "." if separator == "," else None
-    return Table(source, cells, cells.index.to_numpy("int64"), sha256, notes, decimal, date_order, usual_decimal)
-
-
-def _read_parquet(content: bytes, source: str) -> tuple[pd.DataFrame, dict[str, str], dict[str, str]]:
-    """The cells, the file's metadata, and the units of the columns that state one."""
-    from pyarrow.parquet import ParquetFile
-
-    try:
-        table = ParquetFile(pa.BufferReader(content)).read()
-    except (pa.ArrowException, OSError) as error:
-        raise InputError(f"{source} is a damaged Parquet file ({error}). Copy or write it again.") from None
-    metadata = {
-        k.decode(errors="replace"): v.decode(errors="replace") for k, v in (table.schema.metadata or {}).items()
-    }
-    units = {one.name: one.metadata[b"unit"].decode() for one in table.schema if b"unit" in (one.metadata or {})}
-    cells = table.to_pandas(ignore_metadata=True, date_as_object=False, integer_object_nulls=True)
-    return cells.rename(columns={"__index_level_0__": ""}), metadata, units
-
-
-def _as_text(cells: pd.Series) -> pd.Series:
-    """Whole numbers lose their '.0': an id is the same id in a workbook, or in a column with gaps."""
-    if isinstance(cells.dtype, pd.StringDtype) or pd.api.types.is_integer_dtype(cells):
-        return cells.astype(TEXT).str.strip()
-    which, values = pd.factorize(cells)
-    words = [str(int(v)) if isinstance(v, float | np.floating) and v.is_integer() else str(v).strip() for v in values]
-    return pd.Series(pd.array(words, dtype=TEXT).take(which, allow_fill=True), index=cells.index)
-
-
-def _by_type(cells: pd.Series) -> tuple[pd.Series, pd.Series, pd.Series]:
-    """The cells that are not missing: those stored as numbers, as dates or times, and as text."""
-    cells = cells.dropna()
-    if isinstance(cells.dtype, pd.CategoricalDtype):
-        cells = cells.astype(object)
-    if cells.dtype == object:
-        kinds = cells.map(type)
-        present = kinds.unique()
-        number = kinds.isin([kind for kind in present if issubclass(kind, Real | Decimal)])
-        moment = kinds.isin([k for k in present if issubclass(k, datetime.date | datetime.time | datetime.timedelta)])
-    else:
-        number = pd.Series(cells.dtype.kind in "iufb", index=cells.index)
-        moment = pd.Series(cells.dtype.kind in "Mm", index=cells.index)
-    text = _as_text(cells[~number & ~moment])
-    numbers = cells[number].astype(float) if number.any() else pd.Series(dtype=float)
-    return numbers, cells[moment] if moment.any() else pd.Series(dtype="datetime64[s]"), text[~is_missing(text)]
-
-
-def _joined(cells: pd.Series, dtype: str, *parts: pd.Series) -> pd.Series:
-    values = np.full(len(cells), None, dtype=dtype)
-    for part in parts:
-        values[part.index.to_numpy(int)] = part.to_numpy(dtype)
-    return pd.Series(values, name=cells.name)
+    cells, units = without_units(data_rows(cells, notes), notes)
+    rows, usual_decimal = cells.index.to_numpy("int64"), "." if separator in (",", " ") else None
+    return Table(source, cells, rows, sha256, notes, decimal, date_order, usual_decimal, units=units)

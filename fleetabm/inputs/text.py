@@ -1,6 +1,7 @@
 """Files into bytes, and bytes into text, whichever way they were saved."""
 
 import codecs
+import os
 import re
 import warnings
 from pathlib import Path
@@ -16,28 +17,28 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CODE_PAGES = ["cp1252", "cp1250", "cp1257", "cp1251", "cp1253", "cp1254", "cp932", "gbk", "cp949", "cp850", "macroman"]
-# What other code pages look like in the Western one: a sign within a word, or a long run of accented letters.
-_NOT_WESTERN = re.compile(r"[A-Za-z][¡-¬®-³µ-¹»-¿\u0192-\u02dc\u201a-\u2122]+[A-Za-z]|[À-ÿ]{4}|\ufffd")
+# What text looks like in the wrong code page: a sign within a word, or a long run of accented letters.
+_GARBLED = re.compile(r"[A-Za-z][¡-¬®-³µ-¹»-¿\u0192-\u02dc\u201a-\u2122]+[A-Za-z]|[^\0-\x7f]{4}|\ufffd")
 
 
 def read_bytes(path: str | Path) -> bytes:
     """The content of a local file."""
     file = Path(path)
     try:
-        if file.is_dir():
-            raise InputError(f"{path} is a folder. Name a file in it.")
         return file.read_bytes()
     except FileNotFoundError:
-        beside = [other.name for other in file.parent.glob(f"*{file.suffix}")] if file.suffix.isascii() else []
+        beside = [other.name for other in file.parent.glob("*") if other.suffix == file.suffix]
         hint = suggestion(file.name, sorted(beside)) if beside else "Check the path."
         raise InputError(f"There is no file {path} (looked in {file.parent.absolute()}). {hint}") from None
-    except PermissionError:
-        raise InputError(
-            f"No permission to read {path}. Close it if Excel or another program has it open, or ask for access."
-        ) from None
     except (OSError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
+        denied = isinstance(error, PermissionError)
+        # Windows reports a folder as a lack of permission.
+        if os.path.isdir(file):  # noqa: PTH112 (Path.is_dir can itself be denied)
+            raise InputError(f"{path} is a folder. Name a file in it.") from None
+        if denied:
+            raise InputError(
+                f"No permission to read {path}. Close it if Excel or another program has it open, or ask for access."
+            ) from None
         raise InputError(f"{path} cannot be opened: {error}. Check the path.") from None
 
 
@@ -59,15 +60,20 @@ def decode(content: bytes, source: str, encoding: str | None = None, *, remedy: 
         raise InputError(f"'{encoding}' is not an encoding. Give --encoding a name such as utf-8 or cp1252.") from None
     except UnicodeDecodeError as error:
         line = content[: error.start].decode(used, "replace").count("\n") + 1
-        if stated or used != "utf-8":
+        # A code page would garble all the letters that are sound UTF-8.
+        damaged = content.decode("utf-8", "replace")
+        sound = len(damaged) - len(damaged.encode("ascii", "ignore")) - damaged.count("\ufffd")
+        if stated or used != "utf-8" or sound > damaged.count("\ufffd"):
             raise InputError(f"{source}, line {line}: this is not {used} text. {remedy}") from None
-        text, note = _decode_code_page(content, f"{source}, line {line}", remedy)
-    if "\0" in text:
-        raise InputError(f"{source} is not a text file, or is damaged. Save it again from the program that made it.")
+        text, note = _decode_code_page(content, error.start, f"{source}, line {line}", remedy)
     # Files that were joined end to end keep a mark each, and old DOS programs end a file with Ctrl-Z.
-    return text.replace("\ufeff", "").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace(
-        "\r", "\n"
-    ), note
+    text = re.sub(r"\r(?:\r?\n)?", "\n", text.replace("\ufeff", "").rstrip("\x1a"))
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(
+            f"{source}, line {line}: a zero byte shows that this is not text, or is damaged. Save it again."
+        )
+    return text, note
 
 
 def _unmarked_unicode(content: bytes) -> str:
@@ -78,17 +84,18 @@ def _unmarked_unicode(content: bytes) -> str:
     return "utf-8"
 
 
-def _decode_code_page(content: bytes, place: str, remedy: str) -> tuple[str, str]:
+def _decode_code_page(content: bytes, first: int, place: str, remedy: str) -> tuple[str, str]:
     """Code pages agree on digits and differ only in the spelling of names, so a guess that is shown does no harm."""
-    start = max(content.rfind(b"\n", 0, re.search(rb"[\x80-\xff]|$", content).start()), 0)  # type: ignore[union-attr]
+    start = content.rfind(b"\n", 0, first) + 1
     words = re.findall(rb"[A-Za-z\x80-\xff]+", content[start : start + 2_000_000])
     sample = b" ".join(word for word in dict.fromkeys(words) if not word.isascii())
-    page = "cp1252"
-    if _NOT_WESTERN.search(sample.decode(page, "replace")):
+    # charset-normalizer needs more text than a few port names, so the two commonest pages are tried first.
+    page = next((page for page in _CODE_PAGES[:2] if not _GARBLED.search(sample.decode(page, "replace"))), None)
+    if page is None:
         from charset_normalizer import from_bytes
 
-        best = from_bytes(sample, cp_isolation=_CODE_PAGES[1:]).best()
-        page = best.encoding if best else page
+        best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+        page = best.encoding if best else _CODE_PAGES[0]
     try:
         text = content.decode(page)
     except UnicodeDecodeError:

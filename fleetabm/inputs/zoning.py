@@ -1,6 +1,7 @@
 """Giving each row of a logbook its zone, and each zone its shape."""
 
 import re
+from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
 
@@ -62,9 +63,7 @@ def _from_grid(records: Records, grid: IcesRectangles | RegularGrid, option: str
         )
         return {}
     records.rows = records.rows.assign(zone=records.rows["zone"].str.upper())
-    unzoned = _unzoned(records)
-    if len(unzoned):
-        _fill(records, unzoned, grid.codes(unzoned["lon"], unzoned["lat"]), option)
+    _fill(records, grid.codes, option)
     shapes = {zone: grid.polygon(zone) for zone in records.rows["zone"].dropna().unique()}
     return {zone: shape for zone, shape in shapes.items() if shape is not None}
 
@@ -82,29 +81,26 @@ def _from_file(records: Records, option: str) -> dict[str, shapely.Geometry]:
     key = key or next(iter(file.properties), "")
     if key:
         records.notes.append(f"Zones in {file.source} go by the property '{key}'. For another, give --zones FILE#NAME.")
-    unzoned = _unzoned(records)
-    shapes = _shapes_by(file, key, given, all_zones=len(unzoned) > 0)
-    if len(unzoned):
-        found = zones_at(unzoned["lon"], unzoned["lat"], shapes)
-        outside = pd.isna(found).mean()
-        if outside > 0.9 and pd.isna(zones_at(unzoned["lat"], unzoned["lon"], shapes)).mean() < 0.5 and not len(given):
-            raise swapped_error(records, "", f"the positions fall in the zones of {file.source} only that way round")
-        _fill(records, unzoned, found, file.source)
+    shapes = _shapes_by(file, key, given, all_zones=records.rows["zone"].isna().any())
+    _fill(records, lambda lon, lat: zones_at(lon, lat, shapes), file.source)
     return shapes
 
 
-def _unzoned(records: Records) -> pd.DataFrame:
+def _fill(records: Records, locate: Callable[[pd.Series, pd.Series], np.ndarray], origin: str) -> None:
+    """Give rows with a position and no zone the zone that `locate` finds."""
     rows = records.rows
-    return rows[rows["zone"].isna() & rows["lon"].notna()] if "lon" in rows else rows[:0]
-
-
-def _fill(records: Records, unzoned: pd.DataFrame, found: np.ndarray, origin: str) -> None:
-    zone = records.rows["zone"].fillna(pd.Series(found, index=unzoned.index, dtype=TEXT))
+    unzoned = rows[rows["zone"].isna() & rows["lon"].notna()] if "lon" in rows else rows[:0]
+    if unzoned.empty:
+        return
+    found = locate(unzoned["lon"], unzoned["lat"])
+    zone = rows["zone"].fillna(pd.Series(found, index=unzoned.index, dtype=TEXT))
+    if zone.isna().mean() > 0.9 and pd.isna(locate(unzoned["lat"], unzoned["lon"])).mean() < 0.5:
+        raise swapped_error(records, "", f"the positions fall in the zones of {origin} only the other way round")
     if "zone" in records.columns:
-        records.note(zone.notna() & records.rows["zone"].isna(), "the zone is missing and was taken from the position")
+        records.note(zone.notna() & rows["zone"].isna(), "the zone is missing and was taken from the position")
     else:
         records.notes.append(f"Zones were taken from the positions, by {origin}.")
-    records.rows = records.rows.assign(zone=zone)
+    records.rows = rows.assign(zone=zone)
 
 
 def _plain(name: str) -> str:
@@ -162,6 +158,6 @@ def _check_agreement(records: Records, shapes: dict[str, shapely.Geometry]) -> N
     rows = records.rows[records.rows["lon"].notna() & records.rows["zone"].isin(list(shapes))]
     agrees = _agrees(rows, shapes)
     if len(rows) and agrees.mean() < 0.1 and _agrees(rows, shapes, ("lat", "lon")).mean() > 0.5:
-        raise swapped_error(records, "", "the positions fall in their zones only that way round")
+        raise swapped_error(records, "", "the positions fall in their zones only the other way round")
     outside = pd.Series(~agrees, index=rows.index).reindex(records.rows.index, fill_value=False)
     records.note(outside, "the position lies outside the zone's shape, and the zone was trusted")
