@@ -8,6 +8,8 @@ from numbers import Real
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 TEXT = pd.StringDtype("pyarrow")  # its methods run in compiled code, with RE2's regular expressions
 
@@ -40,7 +42,9 @@ def is_missing(text: pd.Series) -> pd.Series:
 
 def matches(text: pd.Series, pattern: str) -> pd.Series:
     """Which cells match the pattern from end to end."""
-    return text.str.contains(f"^(?:{pattern})$", na=False).astype(bool)
+    # Not through pandas, whose versions differ on whether a digit must be one of 0 to 9.
+    found = pc.match_substring_regex(pa.array(text), f"^(?:{pattern})$").fill_null(False)
+    return pd.Series(found.to_numpy(zero_copy_only=False), index=text.index)
 
 
 def as_text(cells: pd.Series) -> pd.Series:

@@ -9,7 +9,10 @@ from fleetabm.errors import InputError
 from fleetabm.inputs.cells import TEXT, matches, row_list
 
 _TOTAL = r"(?:(?:grand |sub-?)?total[set]?|sum|summe|summa|suma|gesamt|i alt|razem|totaal|yhteensä)(?:[ :(].*)?"
-_UNIT = r"[(\[]\D+[)\]]|[$€£%°]|kg|t|tonnes|lbs?|g|km|nm|m|cm|kw|h|hours|d|days|deg|degrees|usd|eur|gbp|[dn][ko]k|sek"
+_UNIT = (
+    r"[(\[]\D+[)\]]|[$€£%°]|kg|t|tonnes|lbs?|g|km|nm|m|cm|kw"
+    r"|s|min|h|hours|d|days|years|n|no[.]|count|pcs|deg|degrees|usd|eur|gbp|[dn][ko]k|sek"
+)
 
 
 def header_position(rows: Sequence[Sequence[object]], source: str, notes: list[str]) -> int:
@@ -41,8 +44,12 @@ def without_units(cells: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFrame, 
     if len(cells) < 2:
         return cells, {}
     first, second = ([str(cell) for cell in cells.iloc[position]] for position in (0, 1))
-    given = [(name, unit, below) for name, unit, below in zip(cells.columns, first, second, strict=True) if unit]
-    if not all(re.fullmatch(_UNIT, unit, re.IGNORECASE) and re.search(r"\d", below) for _, unit, below in given):
+    given = [
+        (name, unit, below) for name, unit, below in zip(cells.columns, first, second, strict=True) if unit.strip("-")
+    ]
+    if not given or not all(
+        re.fullmatch(_UNIT, unit, re.IGNORECASE) and re.search(r"\d", below) for _, unit, below in given
+    ):
         return cells, {}
     notes.append(f"Row {cells.index[0]} holds units, not data.")
     return cells.iloc[1:], {name: unit.strip("()[]").lower() for name, unit, _ in given}

@@ -146,7 +146,7 @@ def _identifiers(table: Table, column: str) -> pd.Series:
 
 
 def _without_number_format(ids: pd.Series) -> pd.Series:
-    """Ids that were all saved as 1234.0 or 1,234 go back to 1234. No two ids become one."""
+    """Ids that were all saved as 1234.0 or 1,234 go back to 1234, as a file of shapes has them."""
     given = ids[~is_missing(ids)]
     if matches(given, r"-?\d+[.,]00?").all():
         return ids.str.replace(r"[.,]00?$", "", regex=True)

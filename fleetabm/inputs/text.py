@@ -64,7 +64,9 @@ def decode(content: bytes, source: str, encoding: str | None = None, *, remedy: 
         damaged = content.decode("utf-8", "replace")
         sound = len(damaged) - len(damaged.encode("ascii", "ignore")) - damaged.count("\ufffd")
         if stated or used != "utf-8" or sound > damaged.count("\ufffd"):
-            raise InputError(f"{source}, line {line}: this is not {used} text. {remedy}") from None
+            raise InputError(
+                f"{source}, line {line}: a character is not {used}. Retype it, unless many are wrong. {remedy}"
+            ) from None
         text, note = _decode_code_page(content, error.start, f"{source}, line {line}", remedy)
     # Files that were joined end to end keep a mark each, and old DOS programs end a file with Ctrl-Z.
     text = re.sub(r"\r(?:\r?\n)?", "\n", text.replace("\ufeff", "").rstrip("\x1a"))

@@ -81,7 +81,7 @@ SAVERS = {
 
 @pytest.mark.parametrize("name", SAVERS)
 def test_every_form_gives_the_same_trips(folder, logbook, tmp_path, name):
-    rows = pd.read_csv(folder / "trips.csv", parse_dates=["DATE_TRIP"], float_precision="round_trip", nrows=500)
+    rows = pd.read_csv(folder / "trips.csv", parse_dates=["DATE_TRIP"], nrows=500)
     SAVERS[name](rows[::-1], tmp_path / name)
     trips = read_logbook(tmp_path / name, columns=COLUMNS, weight_unit="lb").trips
     expected = logbook.trips[logbook.trips["row"] <= 501].reset_index(drop=True)

@@ -77,6 +77,12 @@ def test_zipped_shapefile_in_a_folder(tmp_path):
     assert read_shapes(tmp_path / "new!.zip")["Nexø"].bounds == pytest.approx((10, 55, 11, 56))
 
 
+def test_kmz(tmp_path):
+    with zipfile.ZipFile(tmp_path / "a.kmz", "w") as archive:
+        archive.write(write(tmp_path / "a.kml"), "doc.kml")
+    assert list(read_shapes(tmp_path / "a.kmz")) == ["Nexø"]
+
+
 def test_kml_in_utf16(tmp_path):
     path = write(tmp_path / "a.kml")
     path.write_text(path.read_text(encoding="utf-8"), encoding="utf-16")

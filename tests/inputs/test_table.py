@@ -43,7 +43,7 @@ def workbook(tmp_path):
         ("sep=;\nid;zone;value\n007;37E5;1234,5\n8;NA;2\n", [3, 4]),
         ("Landings\nMade:,today\n\nid,zone,value\n007,37E5,1234.5\n,,\n\n8,NA,2\nTotal,,1236.5\nSource: us\n", [5, 8]),
         ("id,zone,value,,\n007,37E5,1234.5,,\nid,zone,value,,\n8,NA,2\n", [2, 4]),
-        ("id,zone,value\n,,(kg)\n007,37E5,1234.5,\n8,NA,2,\n", [3, 4]),
+        ("id,zone,value\n-,,(kg)\n007,37E5,1234.5,\n8,NA,2,\n", [3, 4]),
         ('"","id","zone","value"\n"1","007","37E5",1234.5\n"2","8","NA",2\n', [2, 3]),
         ('"id" "zone" "value"\n"5" "007" "37E5" 1234.5\n"9" "8" "NA" 2\n', [2, 3]),
         ('id,zone,value,gear\n007,37E5,1234.5,"a;b;c\nd"\n8,NA,2,"a;b;c"\n', [2, 3]),

@@ -43,7 +43,9 @@ def test_missing_values():
     assert table.times("x").isna().all()
 
 
-@pytest.mark.parametrize("cells", [["1.5", "1,5"], ["1,23,4"], ["12 kg"], ["5%"], ["$5", "€5"], ["1e999"], ["1 2"]])
+@pytest.mark.parametrize(
+    "cells", [["1.5", "1,5"], ["1,23,4"], ["12 kg"], ["5%"], ["$5", "€5"], ["1e999"], ["1 2"], ["٣"]]
+)
 def test_what_is_no_number(cells):
     with pytest.raises(InputError, match="memory, row"):
         column(*cells).numbers("x")
