@@ -32,6 +32,13 @@ def label(value: object) -> str:
 
 def sorted_codes(values: Any) -> tuple[Integers, pd.Index]:
     """Number the distinct values in sorted order (a Categorical's own order), so that row order cannot matter."""
+    if isinstance(values.dtype, np.dtype) and values.dtype.kind == "i" and len(values):
+        numbers = np.asarray(values, dtype=np.int64)
+        least = int(numbers.min())
+        if int(numbers.max()) - least < len(numbers):  # counting is several times faster than hashing
+            steps = numbers - least
+            used = np.bincount(steps) > 0
+            return steps if used.all() else (np.cumsum(used) - 1)[steps], pd.Index(np.flatnonzero(used) + least)
     try:
         codes, distinct = pd.factorize(values, sort=True)
     except TypeError:  # values of several types, which have no order

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from math import prod
 from typing import Any
 
 import numpy as np
@@ -12,9 +11,9 @@ from fleetabm.choice.columns import Column, Text, as_text, column, holds_text
 from fleetabm.choice.factors import Factor, Scope
 from fleetabm.choice.layout import Layout
 from fleetabm.choice.problems import ChoiceDataError, FormulaError
-from fleetabm.choice.specification import SAMPLING_CORRECTION, Regressor, Specification
+from fleetabm.choice.specification import SAMPLING_CORRECTION, Specification
 from fleetabm.errors import listing
-from fleetabm.kernels import Floats, Integers
+from fleetabm.kernels import Floats, Integers, in_threads
 
 EVERY_ROW = slice(None)
 
@@ -125,18 +124,22 @@ def build(
     """`alternative` gives each cell's row of `slots`, and the columns broadcast to its shape. Cells become rows."""
     scope, shape = Scope(columns, specification.transforms), alternative.shape
 
-    def stack(regressors: list[Regressor]) -> Floats:
-        table = np.empty((len(regressors), *shape))
-        for row, regressor in zip(table, regressors, strict=True):
-            pieces = [factors[text][position] for text, position in regressor.pieces] or [1.0]
-            row[...] = pieces[0]
-            for piece in pieces[1:]:
-                row *= piece
-        return table.reshape(len(regressors), prod(shape))
+    regressors = specification.generic + specification.specific
+    table = np.empty((len(regressors), *shape))
+
+    def fill(start: int, stop: int) -> None:
+        with np.errstate(all="ignore"):
+            for row, regressor in zip(table[start:stop], regressors[start:stop], strict=True):
+                pieces = [factors[text][position] for text, position in regressor.pieces] or [1.0]
+                row[...] = pieces[0]
+                for piece in pieces[1:]:
+                    row *= piece
 
     with np.errstate(all="ignore"):
         factors = {each.text: _factor_columns(specification, each, scope) for each in specification.parsed.factors}
-        generic, specific = stack(specification.generic), stack(specification.specific)
+    in_threads(fill, len(table), table.size)
+    flat, split = table.reshape(len(table), alternative.size), len(specification.generic)
+    generic, specific = flat[:split], flat[split:]
     offset = None
     if specification.offset:
         values = columns[specification.offset]

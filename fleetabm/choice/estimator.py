@@ -153,6 +153,10 @@ class Estimator(LikelihoodModel):
         search = maximise(self._plain_likelihood(), params, free, zeros > 0, maxiter, known)
         for direction in (search.step, search.params * free):
             identification.check_separation(direction, spread, names, self._layout, self._design, self._chosen)
+        if search.converged and search.drifting:
+            rest = maxiter - search.iterations
+            further = maximise(self._plain_likelihood(), search.params, free, zeros > 0, rest, patient=True)
+            search = further._replace(iterations=search.iterations + further.iterations)
         return search, spread
 
     def _search(self, start: Mapping[str, float], maxiter: int) -> Search:
@@ -171,6 +175,13 @@ class Estimator(LikelihoodModel):
             raise IdentificationError(
                 f"{listing(flat[::-1])} {'are' if len(flat) > 1 else 'is'} not identified: other values fit the data "
                 "as well. Fix or drop one, or add a term that varies between cases."
+            )
+        if search.drifting:
+            moving = np.abs(search.step) / np.maximum(np.abs(search.params), np.finfo(float).tiny)
+            raise ConvergenceError(
+                f"The fit did not converge in {search.iterations} iterations: '{names[int(np.argmax(moving))]}' keeps "
+                "moving while the likelihood barely rises, so there may be no maximum. Look for extreme values in the "
+                "data, raise maxiter, or simplify the model."
             )
 
     def _groups(self, name: str) -> Integers:

@@ -71,6 +71,7 @@ class Evaluator:
         terms = len(self._mixing.means)
         shapes = [] if offset is None else [np.shape(offset)]
         if tastes is not None:
+            tastes = np.asarray(tastes, dtype=np.float64)
             if np.ndim(tastes) != 2 or np.shape(tastes)[1] != terms:
                 raise InputError(f"tastes must have the shape (cases, {terms}), not {np.shape(tastes)}.")
             shapes.append((len(tastes), 1))

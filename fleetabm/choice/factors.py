@@ -114,6 +114,8 @@ class Factor:
                 )
             case ast.Call(ast.Name(name) | ast.Attribute(ast.Name("np"), name)):
                 return self._call(name, node)
+            case ast.Attribute(ast.Name(), name) if not name.startswith("_"):
+                raise self._refusal("inside a function, put a column name that has a dot in backticks")
         raise self._refusal("only columns, numbers, arithmetic, comparisons and the documented functions are allowed")
 
     def _numeric(self, value: Any) -> Any:

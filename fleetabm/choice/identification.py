@@ -9,7 +9,7 @@ from scipy.linalg import eigh
 from fleetabm.choice.design import Design
 from fleetabm.choice.layout import Layout
 from fleetabm.choice.newton import unit_diagonal
-from fleetabm.choice.problems import ChoiceDataError, IdentificationError, SeparationError
+from fleetabm.choice.problems import ChoiceDataError, IdentificationError, NestParameterWarning, SeparationError, warn
 from fleetabm.choice.specification import Specification
 from fleetabm.errors import listing
 from fleetabm.kernels import Floats, Integers, in_threads, kernel
@@ -105,6 +105,16 @@ def check_nests(specification: Specification, layout: Layout, free: NDArray[np.b
         raise IdentificationError(
             f"The nest parameter {listing(estimated)} is not identified: each case's alternatives all lie in one nest, "
             "so it cannot be told from the scale of the coefficients."
+        )
+
+
+def check_nest_range(specification: Specification, params: Floats) -> None:
+    values = {name: params[specification.positions[name]] for name in specification.nest_parameters.values()}
+    if above := [f"{name} = {value:.4g}" for name, value in values.items() if value > 1]:
+        warn(
+            f"Nest parameter outside (0, 1]: {listing(above)}. The model then does not agree with utility maximisation "
+            "at all values of the data, so its welfare figures are in doubt. Try other nests, or fix it at 1.",
+            NestParameterWarning,
         )
 
 

@@ -3,6 +3,7 @@
 The work is matrix products over the draws and vectorised exponentials, so it is written in numpy and not as a kernel.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,16 @@ class Batch(NamedTuple):
     people: slice
     chunks: list[Integers]
     keep: bool
+
+
+def _subtract_by_person(totals: Floats, owner: Integers, by_case: Floats) -> None:
+    """totals[owner[n]] -= by_case[n], for sorted owners with none skipped. np.subtract.at is far slower."""
+    first, last = owner[0], owner[-1] + 1
+    if last - first == len(owner):
+        totals[first:last] -= by_case
+        return
+    for person, (start, stop) in enumerate(pairwise(np.searchsorted(owner, np.arange(first, last + 1))), first):
+        totals[person] -= by_case[start:stop].sum(axis=0)
 
 
 class MixedLikelihood:
@@ -51,6 +62,10 @@ class MixedLikelihood:
         self.rate = np.zeros(len(self.source), dtype=np.int64)
         self.rate[mixing.spreads] = 1 + np.arange(terms)
         self.rate[mixing.means[mixing.lognormal]] = 1 + terms + np.arange(len(mixing.lognormal))
+        # Each unordered pair of rates has a number.
+        self.pairs = np.triu_indices(self.rate.max() + 1)
+        self.pair = np.zeros((self.rate.max() + 1,) * 2, dtype=np.int64)
+        self.pair[self.pairs] = self.pair[self.pairs[::-1]] = np.arange(len(self.pairs[0]))
         self.batches = self._batches()
 
     def _batches(self) -> list[Batch]:
@@ -81,16 +96,14 @@ class MixedLikelihood:
         shared = np.where(chunk.real, common[chunk.rows] - common[chosen], -np.inf)
         return regressors, *softmax(shared, regressors[:, :, self.mixing.means], coefficients)
 
-    def _subtract_squares(self, regressors: Floats, weighted: Floats, rates: Floats, hessian: Floats) -> None:
-        """hessian[a, b] -= sum over rows and draws of weighted x[a] x[b] rate[a] rate[b]."""
-        cases, alternatives, count = weighted.shape
-        kinds = rates.shape[1]
-        products = (weighted[:, :, None] * rates[:, None]).reshape(cases, -1, count) @ rates.mT
-        products = products.reshape(cases * alternatives, kinds, kinds)
+    def _subtract_squares(self, regressors: Floats, probabilities: Floats, pairs: Floats, hessian: Floats) -> None:
+        """hessian[a, b] -= sum over rows and draws of p x[a] x[b] w rate[a] rate[b], the last three from `pairs`."""
+        cases, alternatives, _ = probabilities.shape
+        products = (probabilities @ pairs.mT).reshape(cases * alternatives, -1)
         flat = regressors.reshape(cases * alternatives, -1)[:, self.source]
         plain, varying = np.flatnonzero(self.rate == 0), np.flatnonzero(self.rate)
-        hessian[:, plain] -= (flat * products[:, self.rate, 0]).T @ flat[:, plain]
-        moments = products[:, self.rate[:, None], self.rate[varying]]
+        hessian[:, plain] -= (flat * products[:, self.pair[self.rate, 0]]).T @ flat[:, plain]
+        moments = products[:, self.pair[self.rate[:, None], self.rate[varying]]]
         hessian[:, varying] -= np.einsum("ia,ib,iab->ab", flat, flat[:, varying], moments)
 
     def __call__(self, params: Floats, scores: Floats | None = None) -> Derivatives:
@@ -101,11 +114,10 @@ class MixedLikelihood:
             draws, weights = self.draws[batch.people], self.weights[batch.people]
             coefficients = mixing.coefficients(params, draws)
             owners = [self.people[cases] - batch.people.start for cases in batch.chunks]
-            members = [(np.arange(len(draws))[:, None] == owner).astype(np.float64) for owner in owners]
             log_products, kept = np.zeros((len(draws), count)), []
-            for cases, owner, member in zip(batch.chunks, owners, members, strict=True):
+            for cases, owner in zip(batch.chunks, owners, strict=True):
                 choices = self._choices(cases, common, coefficients[owner])
-                log_products -= member @ choices[2]
+                _subtract_by_person(log_products, owner, choices[2])
                 kept.append(choices if batch.keep else None)
             top = log_products.max(axis=1, keepdims=True)
             posterior = np.exp(log_products - top)
@@ -113,14 +125,15 @@ class MixedLikelihood:
             posterior /= total
             mass, rates = posterior * weights[:, None], self._rates(draws, coefficients)
             chain = rates[:, self.rate]
+            pairs = (rates * mass[:, None])[:, self.pairs[0]] * rates[:, self.pairs[1]]
             by_draw = np.zeros_like(chain)
-            for cases, owner, member, known in zip(batch.chunks, owners, members, kept, strict=True):
+            for cases, owner, known in zip(batch.chunks, owners, kept, strict=True):
                 regressors, probabilities, _ = known or self._choices(cases, common, coefficients[owner])
                 means = regressors[:, :, self.source].mT @ probabilities
                 means *= chain[owner]
-                by_draw -= (member @ means.reshape(len(cases), -1)).reshape(by_draw.shape)
+                _subtract_by_person(by_draw, owner, means)
                 hessian += ((means * mass[owner, None]) @ means.mT).sum(axis=0)
-                self._subtract_squares(regressors, probabilities * mass[owner, None], rates[owner], hessian)
+                self._subtract_squares(regressors, probabilities, pairs[owner], hessian)
             own = (by_draw @ posterior[:, :, None])[:, :, 0]
             hessian += ((by_draw * mass[:, None]) @ by_draw.mT).sum(axis=0) - (own.T * weights) @ own
             slope = weights @ own

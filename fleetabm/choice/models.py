@@ -16,7 +16,7 @@ from fleetabm.choice.logit import LogitLikelihood
 from fleetabm.choice.mixed_likelihood import MixedLikelihood
 from fleetabm.choice.mixing import Mixing, normal_draws
 from fleetabm.choice.newton import Search, maximise
-from fleetabm.choice.problems import ChoiceDataError, IdentificationError, NestParameterWarning, warn
+from fleetabm.choice.problems import ChoiceDataError, IdentificationError
 from fleetabm.errors import InputError, listing
 from fleetabm.kernels import Floats, Integers
 
@@ -141,23 +141,17 @@ class NestedLogit(Estimator):
         return maximise(self._likelihood, params, self._free, ~self._is_coefficient, maxiter)
 
     def _require_maximum(self, search: Search) -> None:
-        positions = self._specification.positions
-        values = {name: search.params[positions[name]] for name in self._specification.nest_parameters.values()}
-        for name, value in values.items():
-            settled = search.converged and abs(search.step[positions[name]]) < 1e-3 * value
-            if name not in self._fixed and not settled and not LEAST_NEST_PARAMETER < value < GREATEST_NEST_PARAMETER:
+        for position in np.flatnonzero(self._free & ~self._is_coefficient):
+            name, value, step = self._specification.names[position], search.params[position], search.step[position]
+            outward = step < -1e-3 * value if value < 0.9 else step > 1e-3 * value and value > 2
+            extreme = not LEAST_NEST_PARAMETER < value < GREATEST_NEST_PARAMETER
+            if search.drifting and (extreme or (search.converged and outward)):
                 raise IdentificationError(
                     f"The nest parameter '{name}' runs off towards {'zero' if value < 1 else 'infinity'} (it reached "
                     f"{value:.3g}), so the likelihood has no maximum in (0, 1]. Change the nests, or fix the parameter."
                 )
         super()._require_maximum(search)
-        if above := [f"{name} = {value:.4g}" for name, value in values.items() if value > 1]:
-            warn(
-                f"Nest parameter outside (0, 1]: {listing(above)}. The model then does not agree with utility "
-                "maximisation at all values of the data, so its welfare figures are in doubt. Try other nests, or fix "
-                "the parameter at 1.",
-                NestParameterWarning,
-            )
+        identification.check_nest_range(self._specification, search.params)
 
 
 class MixedLogit(Estimator):

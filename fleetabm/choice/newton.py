@@ -15,13 +15,18 @@ MOST_HALVINGS = 40
 
 
 class Search(NamedTuple):
-    """Where a search ended, and the step that it would take next."""
+    """Where a search ended, and the step that it would take next.
+
+    It has `converged` if that step would gain next to nothing. Near a true maximum the gains shrink ever faster. If
+    they shrink only steadily the search is `drifting`: towards infinity, or across a plateau that an outlier made.
+    """
 
     params: Floats
     derivatives: Derivatives
     step: Floats
     iterations: int
     converged: bool
+    drifting: bool
 
 
 def unit_diagonal(information: Floats) -> tuple[Floats, Floats]:
@@ -57,26 +62,34 @@ def maximise(
     positive: NDArray[np.bool_],
     most_iterations: int,
     at: Derivatives | None = None,
+    patient: bool = False,
 ) -> Search:
-    """Climb from `params`, moving only the `free` ones. `at` is the likelihood there, if it is known already."""
+    """Climb from `params`, moving only the `free` ones. `at` is the likelihood there, if it is known already.
+
+    A `patient` search goes on while it drifts.
+    """
     at = at or likelihood(params)
     if not _finite(at):
-        return Search(params, at, np.zeros(len(params)), 0, False)
-    unit, iterations, was_close = float(likelihood.weights.mean()), 0, False
+        return Search(params, at, np.zeros(len(params)), 0, False, False)
+    unit, iterations, earlier, settled = float(likelihood.weights.mean()), 0, EXACT * 1e3, False
     while True:
         step = _step(at, free)
-        gain = float(at.gradient @ step)
-        close = gain < CLOSE * unit
-        if gain < EXACT * unit or (close and was_close) or iterations >= most_iterations:
-            return Search(params, at, step, iterations, close)
+        gain = float(at.gradient @ step) / unit
+        close, was_settled = gain < CLOSE, settled
+        settled = close and (settled or gain < earlier / 1e3 or bool((np.abs(step) <= 1e-8 * np.abs(params)).all()))
+        search = Search(params, at, step, iterations, close, not settled)
+        if settled and (was_settled or gain < EXACT):
+            return search
+        if iterations >= most_iterations or (close and not settled and not patient and earlier < CLOSE and iterations):
+            return search
         # A parameter that must stay positive loses at most three quarters of its value in one step.
         length = 1 / max(1.0, float(np.max(-step[positive] / params[positive], initial=0.0)) / 0.75)
         for _ in range(MOST_HALVINGS):
             trial = likelihood(params + length * step)
-            if _finite(trial) and trial.value >= at.value + 1e-4 * length * gain - 1e-13 * abs(at.value):
+            if _finite(trial) and trial.value >= at.value + 1e-4 * length * gain * unit - 1e-13 * abs(at.value):
                 break
             # A step that overshoots wildly comes from a flat region, and halving would take too long.
             length /= 2 if trial.value > 10 * at.value else 10
         else:
-            return Search(params, at, step, iterations, close)
-        params, at, iterations, was_close = params + length * step, trial, iterations + 1, close
+            return search
+        params, at, iterations, earlier = params + length * step, trial, iterations + 1, gain

@@ -45,7 +45,7 @@ class ChoiceResults(LikelihoodModelResults):
         self.nobs, self.df_model = len(model._weights), int(model._free.sum())
         self.df_resid = self.nobs - self.df_model
         self._value = search.derivatives.value
-        self.llnull = -float(model._weights @ np.log(np.diff(model._layout.starts)))
+        self.llnull = -float(np.sum(model._weights * np.log(np.diff(model._layout.starts))))
         self.prsquared = 1 - self.llf / self.llnull
         self.aic = 2 * self.df_model - 2 * self.llf
         self.bic = float(np.log(model._weights.sum())) * self.df_model - 2 * self.llf
@@ -169,8 +169,11 @@ class ChoiceResults(LikelihoodModelResults):
             notes.append(f"Random: {kinds}; {specification.draws} Halton draws for each {unit}")
             if set(specification.random.values()) != {"normal"}:
                 notes.append("A lognormal's two parameters describe the logarithm of the coefficient's size.")
-        columns = {"Weights": model._weight_column, "Offset": specification.offset}
-        notes += [f"{role}: {name}" for role, name in columns.items() if name]
+        if model._weight_column:
+            kind = "sampling weights" if self.cov_type in ("robust", "cluster") else "counts of identical cases"
+            notes.append(f"Weights: {model._weight_column}, read as {kind}")
+        if specification.offset:
+            notes.append(f"Offset: {specification.offset}")
         if SAMPLING_CORRECTION in model._layout.data.columns:
             notes.append(
                 "Alternatives are sampled. The log-likelihood is that of the sampled sets, with the correction."

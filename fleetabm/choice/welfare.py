@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from fleetabm.choice.identification import check_nest_range
 from fleetabm.choice.layout import Layout, name_cases
 from fleetabm.choice.mixing import Mixing
 from fleetabm.choice.prediction import Prediction
@@ -100,6 +101,7 @@ def willingness_to_pay(
 
 def change(specification: Specification, params: Floats, before: Layout, after: Layout, unit: Money) -> pd.Series:
     """The mean over draws of (log-sum after - log-sum before) / marginal utility of money, for each case."""
+    check_nest_range(specification, params)
     match = after.cases.get_indexer(before.cases)
     if len(before.cases) != len(after.cases) or match.min() < 0:
         odd = set(before.cases).symmetric_difference(after.cases)

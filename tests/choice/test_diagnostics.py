@@ -80,7 +80,7 @@ def test_one_exception_or_one_outlier_is_not_separation(fishing):
     nearly = edited(fishing.assign(z=fishing["choice"] * (fishing["case"] <= 200)), "z", 300, "pier", 1)
     assert fit("price + z", nearly).bse["z"] < 2
     without = fit("price + catch", fishing.drop(index=1))
-    for price in (99_999, 1e9, 1e12):
+    for price in (99_999, 1e9, 1e20, 1e37):
         assert fit("price + catch", edited(fishing, "price", 1, "pier", price)).llf == pytest.approx(without.llf)
 
 
@@ -130,8 +130,10 @@ def test_a_nest_whose_members_never_meet(fishing):
 
 def test_a_nest_parameter_above_one_warns_at_the_users_line(fishing):
     with pytest.warns(NestParameterWarning, match=r"outside \(0, 1\]: 'lambda_paid = ") as caught:
-        fit("price + catch", fishing, NestedLogit, nests={"paid": ["charter", "pier"]})
+        result = fit("price + catch", fishing, NestedLogit, nests={"paid": ["charter", "pier"]})
     assert caught[0].filename == __file__
+    with pytest.warns(NestParameterWarning):
+        result.fitted_model().welfare_change(fishing, fishing, cost="price")
 
 
 def test_a_nest_parameter_that_runs_to_zero(simulate):

@@ -99,6 +99,7 @@ def test_when_a_formula_has_constants(right, constants, simulate):
         ("choice ~ np.load('x')", "'load' is not a function"),
         ("choice ~ I(x.__class__)", "only columns"),
         ("choice ~ I([n for n in x])", "only columns"),
+        ("choice ~ log(sea.days)", "backticks"),
         ("choice ~ I(x[0])", "only columns"),
         ("choice ~ log(x, out=cost)", "no options"),
         ("choice ~ I(x^2)", r"\*\*"),
