@@ -1,0 +1,60 @@
+"""Addressed random numbers.
+
+A draw is a hash of its address: (seed, replicate, purpose), who draws, when, and which of several draws. Nothing is
+consumed, so neither the order of the draws nor the number of threads can change one, and regimes share their luck.
+"""
+
+import math
+from hashlib import blake2b
+
+import numpy as np
+
+from fleetabm.kernels import kernel
+
+
+def key(*parts: str | int) -> int:
+    """A 63-bit number that stands for a name. Unlike `hash`, it is the same in every process."""
+    text = "\x1f".join(map(str, parts))
+    return int.from_bytes(blake2b(text.encode(), digest_size=8).digest()) >> 1
+
+
+class Streams:
+    """The random streams of one replicate: `streams("purpose")` is the first part of an address."""
+
+    def __init__(self, seed: int, replicate: int) -> None:
+        self._prefix = (seed, replicate)
+
+    def __call__(self, *purpose: str) -> int:
+        return key(*self._prefix, *purpose)
+
+
+@kernel
+def _absorb(state: np.uint64, value: int) -> np.uint64:
+    """Output number `value` of a SplitMix64 generator seeded with `state` (Steele, Lea and Flood 2014)."""
+    bits = state + (np.uint64(value) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> np.uint64(31))
+
+
+@kernel
+def uniform(stream: int, who: int, when: int, which: int) -> float:
+    """A draw strictly between 0 and 1."""
+    bits = _absorb(_absorb(_absorb(np.uint64(stream), who), when), which)
+    return (float(np.int64(bits >> np.uint64(12))) + 0.5) * 2.0**-52
+
+
+@kernel
+def normal(stream: int, who: int, when: int) -> float:
+    """A standard normal draw, by the Box-Muller transform."""
+    radius = math.sqrt(-2.0 * math.log(uniform(stream, who, when, 0)))
+    return radius * math.cos(2.0 * math.pi * uniform(stream, who, when, 1))
+
+
+@kernel
+def lognormal(stream: int, who: int, when: int, cv: float) -> float:
+    """A multiplier with mean 1: exp(sigma z - sigma^2 / 2), where sigma^2 = ln(1 + cv^2)."""
+    if cv == 0.0:
+        return 1.0
+    variance = math.log1p(cv * cv)
+    return math.exp(math.sqrt(variance) * normal(stream, who, when) - variance / 2.0)
