@@ -1,0 +1,78 @@
+"""Reading and writing scenario files, and finding the built-in ones."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import tomli_w
+
+from fleetabm.choice import FittedModel
+from fleetabm.errors import InputError, listing
+from fleetabm.scenario.schema import Scenario
+from fleetabm.scenario.section import Files, read_toml
+from fleetabm.scenario.stocks import StockFile
+
+SCENARIO_FILE = "scenario.toml"
+TABLE_FOLDER = "scenario-tables"
+
+
+def shipped(folder: str) -> Path:
+    """The folder `scenarios` or `estimation`: inside the package in a wheel, and beside it in a checkout."""
+    package = Path(__file__).parents[1]
+    return package / folder if (package / folder).is_dir() else package.parent / folder
+
+
+def locate(source: str | Path, built_in: Path, what: str) -> Path:
+    """The file that a user means by a path or a built-in name."""
+    names = {path.stem: path for path in sorted(built_in.glob("*.toml"))}
+    if Path(source).is_file():
+        return Path(source)
+    if str(source) in names:
+        return names[str(source)]
+    raise InputError(f"'{source}' is neither a {what} file nor a built-in {what} ({listing(names)}). Check the name.")
+
+
+def load_scenario(source: str | Path) -> Scenario:
+    """Read and validate a scenario file, or a built-in scenario by name."""
+    path = locate(source, shipped("scenarios"), "scenario")
+    files = Files(path.parent)
+    files.find(path.name)
+    return Scenario.checked({"name": path.stem, **read_toml(path)}, str(path), files)
+
+
+def load_stock_file(source: str | Path) -> tuple[Path, StockFile]:
+    """Read and validate a stock file, or a built-in life history by name."""
+    path = locate(source, shipped("scenarios") / "stocks", "stock")
+    return path, StockFile.checked(read_toml(path), str(path))
+
+
+def save_scenario(scenario: Scenario, path_of: Callable[[str], Path]) -> None:
+    """Write a scenario file with its tables and fitted models beside it. They read back to the last bit.
+
+    `path_of` says where a file of each relative name goes.
+    """
+    written: set[str] = set()
+
+    def detach(value: Any, keys: tuple[str, ...]) -> Any:
+        if isinstance(value, dict):
+            return {key: detach(item, (*keys, key)) for key, item in value.items()}
+        if isinstance(value, list):
+            return [detach(item, (*keys, str(number))) for number, item in enumerate(value)]
+        if not isinstance(value, pd.DataFrame | FittedModel):
+            return value
+        # Users' names may hold anything, and may differ only in case; file names may not.
+        stem = re.sub(r"[^a-z0-9_-]", "_", "-".join(keys).lower())[:80]
+        suffix = ".json" if isinstance(value, FittedModel) else ".parquet"
+        while (name := f"{TABLE_FOLDER}/{stem}{suffix}") in written:
+            stem += "_"
+        written.add(name)
+        if isinstance(value, FittedModel):
+            value.save(path_of(name))
+        else:
+            value.to_parquet(path_of(name), index=False)
+        return name
+
+    text = tomli_w.dumps(detach(scenario.as_data(), ()))
+    path_of(SCENARIO_FILE).write_text(text, encoding="utf-8")

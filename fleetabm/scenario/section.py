@@ -1,0 +1,93 @@
+"""What every section of a settings file shares: strict keys, and errors that give the key's path."""
+
+import tomllib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from hashlib import sha256
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from fleetabm.errors import InputError, suggestion
+from fleetabm.inputs.text import read_bytes, read_text
+
+Positive = Annotated[float, Field(gt=0)]
+NotNegative = Annotated[float, Field(ge=0)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Year = Annotated[int, Field(ge=0, le=9000)]
+
+
+def file_hash(path: Path) -> str:
+    return sha256(read_bytes(path)).hexdigest()
+
+
+@dataclass
+class Files:
+    """Finds the files that a settings file names, and keeps their hashes."""
+
+    folder: Path = field(default_factory=Path)
+    hashes: dict[str, str] = field(default_factory=dict)
+
+    def find(self, name: str | Path) -> Path:
+        # A file written on Windows must open elsewhere too.
+        path = self.folder / str(name).replace("\\", "/")
+        if not path.is_file():
+            raise InputError(f"there is no file '{path}'. A relative path starts from the folder of the TOML file.")
+        self.hashes[str(name)] = file_hash(path)
+        return path
+
+
+class Section(BaseModel):
+    """A table of a TOML file."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, arbitrary_types_allowed=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _only_known_keys(cls, data: Any) -> Any:
+        for name in data if isinstance(data, Mapping) else ():
+            if name not in cls.model_fields:
+                raise InputError(f"unknown key '{name}'. {suggestion(str(name), cls.model_fields)}")
+        return data
+
+    @classmethod
+    def checked(cls, data: Mapping[str, Any], source: str, files: Files | None = None) -> Self:
+        """Validate `data` in full. `source` names it in an error."""
+        try:
+            return cls.model_validate(data, context=files or Files())
+        except ValidationError as error:
+            raise InputError("\n".join(f"{source}: {_describe(fault)}" for fault in error.errors())) from None
+
+
+def _describe(fault: Mapping[str, Any]) -> str:
+    # Parts in angle brackets are the tags of unions, which the user never wrote.
+    path = ".".join(str(part) for part in fault["loc"] if not str(part).startswith("<"))
+    if fault["type"] == "missing":
+        return f"the key '{path}' is missing. Add it."
+    if fault["type"] == "value_error":
+        cause = str(fault["ctx"]["error"])
+    elif fault["type"] in ("model_type", "dict_type"):
+        cause = f"this should be a table of keys, not {fault['input']!r:.60}."
+    else:
+        cause = f"{fault['msg'].replace('Input', 'this', 1)}, not {fault['input']!r:.60}."
+    return f"{path}: {cause}" if path else cause
+
+
+def require_known(place: str, what: str, names: Iterable[str], known: Iterable[str]) -> None:
+    """Refuse a name that refers to nothing."""
+    known = dict.fromkeys(known)
+    for name in names:
+        if name not in known:
+            raise InputError(f"{place}: there is no {what} '{name}'. {suggestion(name, known)}")
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """The contents of a TOML file."""
+    try:
+        return tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{path} is not valid TOML: {error}. Put text in quotes, a Windows path in 'single quotes', "
+            "and write decimals with a point."
+        ) from None

@@ -1,0 +1,89 @@
+"""Tables in a scenario: rows written in the TOML file, or the name of a file beside it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+import pandas as pd
+from pydantic import PlainValidator, ValidationInfo
+
+from fleetabm.errors import InputError, listing, suggestion
+from fleetabm.inputs.table import Table, read_table
+from fleetabm.scenario.section import Files
+
+
+@dataclass(frozen=True)
+class Column:
+    """What a column may hold. A column with a `default` may be left out, and a `sparse` one may have gaps too."""
+
+    kind: Literal["text", "number", "whole", "time"] = "number"
+    low: float = 0.0
+    high: float = math.inf
+    above_low: bool = False
+    default: float | None = None
+    optional: bool = False
+    sparse: bool = False
+
+    def read(self, table: Table, name: str) -> pd.Series:
+        reader = {"text": table.text, "time": table.times}.get(self.kind, table.numbers)
+        values = reader(name).reset_index(drop=True)
+
+        def refuse(bad: pd.Series, cause: str) -> None:
+            if bad.any():
+                at = int(bad.to_numpy().argmax())
+                found = "is empty" if pd.isna(values[at]) else f"holds {values[at]:g}"
+                raise InputError(f"{table.source}, row {list(table.rows)[at]}: '{name}' {found}. {cause}")
+
+        if not self.sparse:
+            refuse(values.isna(), "Fill it in.")
+        if self.kind in ("number", "whole"):
+            too_low = values <= self.low if self.above_low else values < self.low
+            refuse(too_low, f"It must be {'above' if self.above_low else 'at least'} {self.low:g}.")
+            refuse(values > self.high, f"It must be at most {self.high:g}.")
+        if self.kind == "whole":
+            refuse(values % 1 != 0, "It must be a whole number.")
+            return values.astype("int64")
+        return values
+
+
+NAME = Column("text")
+LONGITUDE = Column(low=-180, high=360, optional=True)
+LATITUDE = Column(low=-90, high=90, optional=True)
+
+
+def table_of(columns: Mapping[str, Column], unique: tuple[str, ...] = ()) -> PlainValidator:
+    """The validator of a field that holds a data frame with these columns, and no two rows alike in `unique`."""
+
+    def validate(value: Any, info: ValidationInfo) -> pd.DataFrame:
+        table = _open(value, info.context or Files())
+        # A spreadsheet user's " Vessel" is the column "vessel".
+        given = {name.strip().casefold(): name for name in table.columns}
+        for name in given:
+            if name not in columns:
+                raise InputError(f"{table.source} has an unknown column '{name}'. {suggestion(name, columns)}")
+        frame = pd.DataFrame(index=range(len(table)))
+        for name, column in columns.items():
+            if name in given:
+                frame[name] = column.read(table, given[name])
+            elif column.default is not None:
+                frame[name] = column.default
+            elif not (column.optional or column.sparse):
+                raise InputError(f"{table.source} has no column '{name}'. Add it.")
+        if unique and (repeated := frame.duplicated(list(unique))).any():
+            row = list(table.rows)[int(repeated.to_numpy().argmax())]
+            raise InputError(f"{table.source}, row {row}: an earlier row has the same {listing(unique)}. Keep one.")
+        return frame
+
+    return PlainValidator(validate)
+
+
+def _open(value: Any, files: Files) -> Table:
+    if isinstance(value, str | Path):
+        return read_table(files.find(value))
+    if isinstance(value, list) and all(isinstance(row, Mapping) for row in value):
+        value = pd.DataFrame(value)
+    if not isinstance(value, pd.DataFrame) or value.empty:
+        raise InputError("this should be a file's name, or a list of one or more rows such as [{ name = value }].")
+    return Table.from_frame(value, "the table")
