@@ -59,6 +59,13 @@ class Logbook:
             "notes": list(self.notes),
         }
 
+    def omissions(self) -> list[str]:
+        """A sentence for each reason that rows were left out."""
+        return [
+            f"Left out {counted(len(rows), 'row')} ({row_list(rows)}): {reason}."
+            for reason, rows in self.left_out.groupby("reason")["row"]
+        ]
+
     def without_rare_zones(self, min_trips: int) -> "Logbook":
         """The logbook with the trips to zones that have fewer than `min_trips` moved to `left_out`."""
         visits = self.trips.groupby("zone")["zone"].transform("size")
