@@ -1,1 +1,59 @@
 """Fishing vessels that choose, on stocks that respond."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from fleetabm.errors import InputError
+
+if TYPE_CHECKING:
+    from fleetabm.api import fit_logbook, run, run_demo, run_study
+    from fleetabm.experiment.results import Results, open_results
+    from fleetabm.fleet.vessel import AreaOptions, Vessel
+    from fleetabm.inputs.logbook import Logbook, read_logbook
+    from fleetabm.model import Fishery
+    from fleetabm.scenario.files import load_scenario
+    from fleetabm.scenario.schema import Scenario
+    from fleetabm.study.fitting import LogbookFit
+
+__all__ = [
+    "AreaOptions",
+    "Fishery",
+    "InputError",
+    "Logbook",
+    "LogbookFit",
+    "Results",
+    "Scenario",
+    "Vessel",
+    "fit_logbook",
+    "load_scenario",
+    "open_results",
+    "read_logbook",
+    "run",
+    "run_demo",
+    "run_study",
+]
+
+# Imported on first use, so that `fleetabm --help` does not wait for numba and Mesa.
+_MODULES = {
+    "api": ("fit_logbook", "run", "run_demo", "run_study"),
+    "experiment.results": ("Results", "open_results"),
+    "fleet.vessel": ("AreaOptions", "Vessel"),
+    "inputs.logbook": ("Logbook", "read_logbook"),
+    "model": ("Fishery",),
+    "scenario.files": ("load_scenario",),
+    "scenario.schema": ("Scenario",),
+    "study.fitting": ("LogbookFit",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version(__name__)
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,1 +1,30 @@
 """The command line: parse arguments, call the library, show progress."""
+
+import io
+import sys
+from collections.abc import Sequence
+
+from fleetabm.cli.commands import app
+from fleetabm.errors import InputError
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command. Bad input exits with status 2, and a failure of the machine with 1."""
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows console, or a pipe, may not be able to spell a port's name.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(arguments, prog_name="fleetabm")
+    except InputError as error:
+        _stop(str(error), 2)
+    except OSError as error:
+        place = f"'{error.filename}': " if error.filename else ""
+        _stop(f"{place}{error.strerror or error}. Check that the disk has room and no other program holds the file.", 1)
+    except MemoryError:
+        _stop("this job does not fit in memory. Raise --min-trips, or set sample_alternatives in a --spec file.", 1)
+
+
+def _stop(message: str, status: int) -> None:
+    print(f"Error: {message}", file=sys.stderr)
+    raise SystemExit(status)

@@ -1,0 +1,171 @@
+"""The commands. The library is imported only once one runs."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import fleetabm
+from fleetabm.cli import options as opt
+from fleetabm.cli.display import progress_bars, show_fit, show_logbook, show_results
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"fleetabm {fleetabm.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _fleetabm(
+    version: Annotated[bool, typer.Option("--version", callback=_version, help="Print the version.")] = False,
+) -> None:
+    """If the rules change, what will the vessels do, and what follows for the fish and the money?"""
+
+
+def _folder(out: Path | None, overwrite: bool) -> Path:
+    """Settle where results go before a large logbook is read."""
+    from fleetabm.experiment.folder import choose_folder
+
+    return choose_folder(out, overwrite)
+
+
+def _read(path: Path, columns: list[str] | None, **options: str | None) -> "fleetabm.Logbook":
+    return fleetabm.read_logbook(path, columns=opt.pairs(columns, "--column", "ROLE=NAME"), **options)
+
+
+@app.command()
+def demo(
+    out: opt.Out = None,
+    years: opt.Years = None,
+    replicates: opt.Replicates = None,
+    seed: opt.Seed = None,
+    workers: opt.Workers = 1,
+    settings: opt.Settings = None,
+    overwrite: opt.Overwrite = False,
+) -> None:
+    """Study a closure in an invented fishery. Needs no input."""
+    with progress_bars() as progress:
+        results = fleetabm.run_demo(
+            out=out, years=years, replicates=replicates, seed=seed, settings=opt.settings(settings), workers=workers,
+            overwrite=overwrite, progress=progress,
+        )  # fmt: skip
+    show_results(results)
+
+
+@app.command()
+def study(
+    logbook: opt.LogbookFile,
+    close: opt.Close,
+    only: opt.Only = None,
+    season: opt.Season = None,
+    stock: opt.Stock = None,
+    reference_years: opt.ReferenceYears = None,
+    column: opt.Columns = None,
+    zones: opt.Zones = None,
+    min_trips: opt.MinTrips = 1,
+    weight_unit: opt.WeightUnit = None,
+    encoding: opt.Encoding = None,
+    decimal: opt.Decimal = None,
+    date_order: opt.DateOrder = None,
+    spec: opt.Spec = None,
+    test_from: opt.TestFrom = None,
+    out: opt.Out = None,
+    years: opt.Years = None,
+    replicates: opt.Replicates = None,
+    seed: opt.Seed = None,
+    workers: opt.Workers = 1,
+    settings: opt.Settings = None,
+    overwrite: opt.Overwrite = False,
+) -> None:
+    """Fit a logbook, then simulate its fleet with and without a closure."""
+    changes, reference, folder = opt.settings(settings), opt.year_range(reference_years), _folder(out, overwrite)
+    trips = _read(
+        logbook, column, zones=zones, weight_unit=weight_unit, encoding=encoding, decimal=decimal, date_order=date_order
+    ).without_rare_zones(min_trips)
+    show_logbook(trips)
+    with progress_bars() as progress:
+        results = fleetabm.run_study(
+            trips, close=close, only=only or (), season=season, stock=stock, spec=spec, test_from=test_from,
+            reference_years=reference, out=folder, years=years, replicates=replicates, seed=seed, settings=changes,
+            workers=workers, overwrite=overwrite, progress=progress,
+        )  # fmt: skip
+    show_results(results)
+
+
+@app.command()
+def check(
+    logbook: opt.LogbookFile,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for a script to read.")] = False,
+    column: opt.Columns = None,
+    zones: opt.Zones = None,
+    min_trips: opt.MinTrips = 1,
+    weight_unit: opt.WeightUnit = None,
+    encoding: opt.Encoding = None,
+    decimal: opt.Decimal = None,
+    date_order: opt.DateOrder = None,
+) -> None:
+    """Say what was read from a logbook, what was assumed and what was left out."""
+    trips = _read(
+        logbook, column, zones=zones, weight_unit=weight_unit, encoding=encoding, decimal=decimal, date_order=date_order
+    )
+    kept = trips.without_rare_zones(min_trips).summary()
+    if as_json:
+        modelled = {name: kept[name] for name in ("trips", "vessels", "zones", "revenue")}
+        print(json.dumps(trips.summary() | {"after_min_trips": modelled}, indent=2))
+        return
+    show_logbook(trips, with_columns=True)
+    if min_trips > 1:
+        print(f"With --min-trips {min_trips}, a model keeps {kept['trips']:,} trips in {kept['zones']:,} zones.")
+
+
+@app.command()
+def fit(
+    logbook: opt.LogbookFile,
+    spec: opt.Spec = None,
+    test_from: opt.TestFrom = None,
+    column: opt.Columns = None,
+    zones: opt.Zones = None,
+    min_trips: opt.MinTrips = 1,
+    weight_unit: opt.WeightUnit = None,
+    encoding: opt.Encoding = None,
+    decimal: opt.Decimal = None,
+    date_order: opt.DateOrder = None,
+    out: opt.Out = None,
+    overwrite: opt.Overwrite = False,
+) -> None:
+    """Fit where vessels choose to fish, and score the fit on later trips."""
+    folder = _folder(out, overwrite)
+    trips = _read(
+        logbook, column, zones=zones, weight_unit=weight_unit, encoding=encoding, decimal=decimal, date_order=date_order
+    ).without_rare_zones(min_trips)
+    show_logbook(trips)
+    with progress_bars() as progress:
+        fitted = fleetabm.fit_logbook(
+            trips, spec=spec, test_from=test_from, out=folder, overwrite=overwrite, progress=progress
+        )
+    show_fit(fitted)
+    print(f"The fitted model and its tables are in {folder}.")
+
+
+@app.command()
+def run(
+    scenario: Annotated[str, typer.Argument(metavar="SCENARIO", help="A scenario file, or a built-in name.")],
+    out: opt.Out = None,
+    years: opt.Years = None,
+    replicates: opt.Replicates = None,
+    seed: opt.Seed = None,
+    workers: opt.Workers = 1,
+    settings: opt.Settings = None,
+    overwrite: opt.Overwrite = False,
+) -> None:
+    """Simulate each regime of a scenario, and compare them."""
+    with progress_bars() as progress:
+        results = fleetabm.run(
+            scenario, out=out, years=years, replicates=replicates, seed=seed, settings=opt.settings(settings),
+            workers=workers, overwrite=overwrite, progress=progress,
+        )  # fmt: skip
+    show_results(results)

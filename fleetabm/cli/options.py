@@ -1,0 +1,84 @@
+"""The options that commands share."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from fleetabm.errors import InputError
+from fleetabm.scenario.settings import parse_value
+
+
+def _option(panel: str, flag: str, metavar: str | None, help: str, **more: Any) -> Any:
+    return Option(flag, metavar=metavar, help=help, rich_help_panel=panel, show_default=False, **more)
+
+
+LogbookFile = Annotated[Path, Argument(metavar="LOGBOOK", help="Trips, as CSV, Excel or Parquet.")]
+Columns = Annotated[
+    list[str] | None,
+    _option(
+        "Logbook",
+        "--column",
+        "ROLE=NAME",
+        "The column that has a role; repeatable. Roles: trip, vessel, departed, landed, days, zone, lon, lat, port, "
+        "port_lon, port_lat, gear, species, weight, revenue, cost, departed_time, landed_time.",
+    ),
+]
+Zones = Annotated[str | None, _option("Logbook", "--zones", "FILE|ices|grid:DEGREES", "The zones' shapes.")]
+MinTrips = Annotated[int, _option("Logbook", "--min-trips", "N", "Leave out zones with fewer trips.", min=1)]
+WeightUnit = Annotated[str | None, _option("Logbook", "--weight-unit", "kg|t|lb", "By default kg.")]
+Encoding = Annotated[str | None, _option("Logbook", "--encoding", "NAME", "The file's code page, such as cp1250.")]
+Decimal = Annotated[str | None, _option("Logbook", "--decimal", ".|,", "The decimal mark, where it is unclear.")]
+DateOrder = Annotated[str | None, _option("Logbook", "--date-order", "dmy|mdy", "How to read 01/02/2020.")]
+
+Spec = Annotated[str | None, _option("Fit", "--spec", "FILE", "A TOML file with the model's family and formula.")]
+TestFrom = Annotated[
+    str | None, _option("Fit", "--test-from", "DATE", "Score on trips landed from then. By default the last fifth.")
+]
+
+Close = Annotated[Path, _option("Closure", "--close", "AREAS", "Polygons: GeoJSON, shapefile, GeoPackage or KML.")]
+Only = Annotated[list[str] | None, _option("Closure", "--only", "NAME", "Close only this feature; repeatable.")]
+Season = Annotated[str | None, _option("Closure", "--season", "MM-DD:MM-DD", "Close only on these days of each year.")]
+Stock = Annotated[
+    str | None,
+    _option("Closure", "--stock", "FILE|NAME", "A stock file, or sea-scallop. Without it catch rates stay fixed."),
+]
+ReferenceYears = Annotated[
+    str | None,
+    _option(
+        "Closure", "--reference-years", "FIRST:LAST", "The years that the fleet copies. By default the last three."
+    ),
+]
+
+Out = Annotated[Path | None, _option("Run", "--out", "DIR", "By default the first free of results, results-2, ...")]
+Overwrite = Annotated[bool, _option("Run", "--overwrite", None, "Replace an earlier run's files in that folder.")]
+Years = Annotated[int | None, _option("Run", "--years", "N", "Years to simulate.", min=1)]
+Replicates = Annotated[int | None, _option("Run", "--replicates", "N", "Runs of each regime.", min=1)]
+Seed = Annotated[int | None, _option("Run", "--seed", "N", "The same seed gives the same tables.", min=0)]
+Workers = Annotated[int, _option("Run", "--workers", "N", "Processes to share the replicates among.", min=1)]
+Settings = Annotated[list[str] | None, _option("Run", "--set", "KEY=VALUE", "Change a scenario key; repeatable.")]
+
+
+def pairs(given: list[str] | None, flag: str, form: str) -> dict[str, str]:
+    """The names and values of a repeatable NAME=VALUE option."""
+    found: dict[str, str] = {}
+    for text in given or []:
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not (name and equals):
+            raise InputError(f"{flag} '{text}' is not of the form {form}. Write it with no spaces round the '='.")
+        if found.setdefault(name, value) != value:
+            raise InputError(f"{flag} gives '{name}' twice, as '{found[name]}' and '{value}'. Keep one.")
+    return found
+
+
+def settings(given: list[str] | None) -> dict[str, Any]:
+    return {key: parse_value(value) for key, value in pairs(given, "--set", "KEY=VALUE").items()}
+
+
+def year_range(text: str | None) -> tuple[int, int] | None:
+    if text is None:
+        return None
+    if not (match := re.fullmatch(r"(\d{4})(?:[:-](\d{4}))?", text.strip())):
+        raise InputError(f"--reference-years '{text}' is not a range of years. Write it as 2017:2019.")
+    return int(match[1]), int(match[2] or match[1])

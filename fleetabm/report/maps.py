@@ -1,0 +1,100 @@
+"""Maps of where effort goes."""
+
+import numpy as np
+import pandas as pd
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.collections import PatchCollection
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from scipy.spatial import KDTree
+from shapely.plotting import patch_from_polygon
+
+from fleetabm.experiment.results import Results
+from fleetabm.geography.distance import wrap_longitude
+from fleetabm.report.style import new_figure, plain
+from fleetabm.report.totals import days_by_area
+
+
+class _Chart:
+    """The zones, ports and closure of a scenario, with longitudes kept together across the 180th meridian."""
+
+    def __init__(self, results: Results, regime: str) -> None:
+        scenario = results.scenario
+        areas = scenario.areas
+        self._anchor = float(areas["lon"].iloc[0])
+        centres = self._together(areas[["lon", "lat"]].to_numpy())
+        self.aspect = 1 / max(np.cos(np.radians(centres[:, 1].mean())), 0.1)
+        # A zone with no shape is drawn as a box that reaches about halfway to its neighbours.
+        gaps = KDTree(centres).query(centres, k=2)[0][:, 1]
+        half = 0.48 * np.quantile(gaps, 0.75) if len(areas) > 1 and gaps.any() else 0.1
+        shapes = areas["shape"] if "shape" in areas else pd.Series(np.nan, areas.index)
+        self._zones = [
+            shapely.box(*(centre - half), *(centre + half)) if pd.isna(text) else self._shape(text)
+            for centre, text in zip(centres, shapes, strict=True)
+        ]
+        outlines = [rule.outline for rule in scenario.regimes[regime].rules if rule.outline is not None]
+        self._closed = [self._shape(text) for outline in outlines for text in outline["shape"]]
+        if not outlines:
+            shut = {area for rule in scenario.regimes[regime].rules for area in rule.closed_shares}
+            self._closed = [zone for zone, area in zip(self._zones, areas["area"], strict=True) if area in shut]
+        self._ports = np.empty((0, 2))
+        if scenario.ports is not None and scenario.has_distances:
+            self._ports = self._together(scenario.ports[["lon", "lat"]].to_numpy())
+        self._bounds = shapely.total_bounds([*self._zones, *shapely.points(self._ports)])
+
+    def _together(self, points: np.ndarray) -> np.ndarray:
+        return np.column_stack([self._anchor + wrap_longitude(points[:, 0] - self._anchor), points[:, 1]])
+
+    def _shape(self, text: str) -> shapely.Geometry:
+        return shapely.transform(shapely.from_wkt(text), self._together)
+
+    @property
+    def height_over_width(self) -> float:
+        west, south, east, north = self._bounds
+        return float(np.clip(self.aspect * (north - south) / (east - west), 0.4, 1.3))
+
+    def draw(self, axes: Axes, values: pd.Series, colours: str, scale: Normalize, closure: bool) -> PatchCollection:
+        zones = PatchCollection(map(patch_from_polygon, self._zones), cmap=colours, norm=scale, ec="0.6", lw=0.3)
+        zones.set_array(values.to_numpy())
+        axes.add_collection(zones)
+        for number, shape in enumerate(self._closed if closure else []):
+            outline = patch_from_polygon(shape).get_path()
+            axes.add_patch(PathPatch(outline, fill=False, lw=1.3, ls="--", label=None if number else "closure"))
+        if len(self._ports):
+            axes.scatter(self._ports[:, 0], self._ports[:, 1], marker="^", color="black", s=28, label="port", zorder=3)
+        west, south, east, north = self._bounds
+        margin = 0.04 * max(east - west, north - south)
+        axes.set(xlim=(west - margin, east + margin), ylim=(south - margin, north + margin), aspect=self.aspect)
+        axes.set(xlabel="Longitude (°E)", ylabel="Latitude (°N)", facecolor="#f3f6f8")
+        return zones
+
+
+def displacement_map(results: Results, regime: str) -> Figure:
+    """Days at sea by zone under the first regime and under another, and the difference."""
+    days, chart = days_by_area(results), _Chart(results, regime)
+    first = days.columns[0]
+    panels = [["first", "other"], ["change", "change"]] if regime != first else [["first"]]
+    figure = new_figure(9.5, 0.8 + (12 if regime != first else 8) * chart.height_over_width, results.scenario.synthetic)
+    axes = figure.subplot_mosaic(panels, height_ratios=[1, 2][: len(panels)])  # type: ignore[arg-type]
+    scale = Normalize(0, max(days[[first, regime]].max().max(), 1e-9))
+    shown = {panel: name for panel, name in (("first", first), ("other", regime)) if panel in axes}
+    for panel, name in shown.items():
+        zones = chart.draw(axes[panel], days[name], "YlGnBu", scale, closure=name == regime)
+        axes[panel].set_title(plain(name))
+    figure.colorbar(zones, ax=[axes[panel] for panel in shown], label="Days at sea a year", shrink=0.8)
+    if regime != first:
+        change = days[regime] - days[first]
+        # The few zones that lose everything would otherwise wash out the many that gain a little.
+        reach = max(change.max(), 1e-9) if change.max() > 0.05 * -change.min() else max(-change.min(), 1e-9)
+        zones = chart.draw(axes["change"], change, "PuOr_r", Normalize(-reach, reach), closure=True)
+        axes["change"].set_title(plain(f"Where the effort goes: {regime} less {first}"))
+        figure.colorbar(
+            zones, ax=axes["change"], label="Change in days at sea a year", shrink=0.8,
+            extend="min" if change.min() < -reach else "neither",
+        )  # fmt: skip
+    last = axes.get("change", axes["first"])
+    if last.get_legend_handles_labels()[0]:
+        last.legend(fontsize=9)
+    return figure

@@ -1,0 +1,49 @@
+"""Plots over time."""
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from fleetabm.experiment.results import Results
+from fleetabm.report.style import COLOURS, new_figure, plain, short_numbers
+from fleetabm.report.totals import by_year
+
+_SERIES = (
+    ("catch", "landings", "Landings", "t"),
+    ("economics", "profit", "Profit", "money"),
+    ("stock", "ssb", "Spawning biomass", "t"),
+)
+
+
+def _draw(axes: Axes, values: pd.DataFrame, first_colour: int, label: str) -> None:
+    years = values.groupby("year")
+    mean, low, high = years.mean(), years.quantile(0.05), years.quantile(0.95)
+    for number, regime in enumerate(values, first_colour):
+        colour = COLOURS[number % len(COLOURS)]
+        axes.fill_between(mean.index, low[regime], high[regime], color=colour, alpha=0.18, lw=0)
+        axes.plot(mean.index, mean[regime], color=colour, marker="o" if len(mean) <= 15 else "", ms=3)
+    axes.set(xlabel="Year", ylabel=label)
+    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
+    axes.xaxis.set_major_formatter("{x:.0f}")
+    axes.yaxis.set_major_formatter(short_numbers())
+    axes.spines[["top", "right"]].set_visible(False)
+
+
+def time_series(results: Results) -> Figure:
+    """Landings, profit and spawning biomass by regime, above their paired differences from the first regime."""
+    shown = [series for series in _SERIES if series[0] in results]
+    first, *others = regimes = list(results.scenario.regimes)
+    figure = new_figure(10, 6 if others else 3.4, results.scenario.synthetic)
+    grid = figure.subplots(2 if others else 1, len(shown), squeeze=False)
+    for axes, (table, column, title, unit) in zip(grid.T, shown, strict=True):
+        values = by_year(results, table, column)
+        _draw(axes[0], values, 0, f"{title} ({unit})")
+        axes[0].set_title(title)
+        axes[0].set_ylim(bottom=min(0, axes[0].get_ylim()[0]))
+        if others:
+            _draw(axes[1], values[others].sub(values[first], axis=0), 1, plain(f"Change from {first} ({unit})"))
+            axes[1].axhline(0, color="0.3", lw=0.8)
+    labels = [plain(regime) for regime in regimes]
+    figure.legend(grid[0, 0].lines, labels, loc="outside lower center", ncols=min(len(regimes), 4), frameon=False)
+    return figure
