@@ -126,7 +126,7 @@ class Account:
             sentences.append(
                 f"At first '{self._first}' lands {figure(landings.mean())} t a year, against the logbook's "
                 f"{figure(reference.areas['landings'].sum())} in {reference.first_year}-{reference.last_year}. "
-                f"To match the logbook's map, {(observed - simulated).abs().sum() / 2:.0%} of its effort would have to move."
+                f"To match the logbook's map, {(observed - simulated).abs().sum() / 2:.0%} of its effort must move."
             )
         return sentences
 
