@@ -88,12 +88,13 @@ def centre_and_check(
 
 def check_nests(specification: Specification, layout: Layout, free: NDArray[np.bool_]) -> None:
     """A nest parameter needs a case with a choice inside the nest; and, to differ from scale, one between nests."""
-    nest = specification.nest_of(layout.alternative.labels)[layout.alternative.codes]
-    slot = specification.nest_slots[nest]
-    same_case = np.ones(layout.size, dtype=bool)
-    same_case[layout.starts[:-1]] = False
-    same_nest = np.concatenate([[False], nest[1:] == nest[:-1]]) & (slot >= 0)
-    informed = np.bincount(slot[same_case & same_nest], minlength=len(free)) > 0
+    nest = specification.nest_of(layout.alternative.labels).astype(np.int32)[layout.alternative.codes]
+    # Rows are sorted by nest, so it is enough to compare each with the one before.
+    same_case = np.ones(layout.size - 1, dtype=bool)
+    same_case[layout.starts[1:-1] - 1] = False
+    same_nest = (nest[1:] == nest[:-1]) & (nest[1:] < len(specification.nest_parameters))
+    informed = np.zeros(len(free), dtype=bool)
+    informed[specification.nest_slots[np.flatnonzero(np.bincount(nest[1:][same_case & same_nest]))]] = True
     estimated = [
         name for name in specification.names[len(specification.coefficients) :] if free[specification.positions[name]]
     ]

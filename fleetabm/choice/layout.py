@@ -11,7 +11,7 @@ from fleetabm.choice.columns import Column, Text, as_numbers, as_text, column, l
 from fleetabm.choice.problems import ChoiceDataError
 from fleetabm.choice.specification import Specification
 from fleetabm.errors import listing
-from fleetabm.kernels import Floats, Integers
+from fleetabm.kernels import Floats, Integers, kernel
 
 WORDS = {"yes": 1.0, "true": 1.0, "1": 1.0, "no": 0.0, "false": 0.0, "0": 0.0}
 
@@ -45,6 +45,16 @@ def flags(data: pd.DataFrame, name: str, case: str) -> NDArray[np.bool_]:
     return numbers == 1
 
 
+@kernel
+def _in_order(case: Integers, alternative: Integers, rank: Integers) -> bool:
+    """Whether (case, rank[alternative]) rises from each row to the next. case and alternative are (rows,)."""
+    for row in range(1, len(case)):
+        step = case[row] - case[row - 1]
+        if step < 0 or (step == 0 and rank[alternative[row]] <= rank[alternative[row - 1]]):
+            return False
+    return True
+
+
 def require_one_choice(counts: Integers, cases: pd.Index, outcome: str) -> None:
     for wrong, what in ((counts == 0, "no choice"), (counts > 1, "more than one choice")):
         if wrong.any():
@@ -73,10 +83,10 @@ class Layout:
             raise ChoiceDataError(
                 f"Column '{specification.alternative}' is missing in {name_cases(cases[case[codes < 0]])}."
             )
-        key = case * len(labels)
-        key += np.argsort(np.argsort(specification.nest_of(labels), kind="stable"))[codes]
+        rank = np.argsort(np.argsort(specification.nest_of(labels), kind="stable"))
         rows: Integers | slice = slice(None)
-        if not (key[1:] > key[:-1]).all():
+        if not _in_order(case, codes, rank):
+            key = case * len(labels) + rank[codes]
             rows = np.argsort(key)
             if len(repeated := rows[1:][np.diff(key[rows]) == 0]):
                 raise ChoiceDataError(

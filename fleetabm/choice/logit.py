@@ -139,16 +139,15 @@ def _derivatives(
             for j in range(len(share)):
                 bent[j] = weight * bend * share[j]
             for k in range(dense):
-                values = generic[k, first_row + first : first_row + last]
-                total = 0.0
+                total, cross = 0.0, 0.0
                 for j in range(len(share)):
-                    total += share[j] * values[j]
+                    # An unsigned index spares the test for a negative one, which would dominate this loop.
+                    term = share[j] * generic[k, np.uint64(first_row + first + j)]
+                    total += term
+                    cross += term * logs[j]
                 mean[k], own[k] = total, generic[k, first_row + pick]
                 if slot >= 0:
-                    total = 0.0
-                    for j in range(len(share)):
-                        total += bent[j] * logs[j] * values[j]
-                    hessian[slot, first_generic + k] -= 2.0 * total
+                    hessian[slot, first_generic + k] -= 2.0 * weight * bend * cross
             count = dense
             if slot >= 0:
                 entropy, total = 0.0, 0.0
@@ -185,7 +184,7 @@ def _derivatives(
                 if scale != 1.0:
                     value = weight * (bend + nest_share) * mean[a]
                     for b in range(a):
-                        hessian[place, places[b]] -= 2.0 * value * mean[b]
+                        hessian[np.uint64(place), np.uint64(places[b])] -= 2.0 * value * mean[b]
                     hessian[place, place] -= value * mean[a]
             first = last
 

@@ -211,12 +211,14 @@ class MixedLogit(Estimator):
         if negative := [name for name in specification.random if self._fixed.get(f"sd_{name}", 0) < 0]:
             raise InputError(f"The standard deviation of {listing(negative)} cannot be fixed below zero.")
         self._people = self._layout.people(specification.panel)
-        weights = self._by_person(self._weights, self._weight_column)
-        if len(weights) < 2:
+        if not self._people.any():
             raise IdentificationError(
                 f"'{specification.panel or specification.case}' has one value, so tastes cannot vary."
             )
-        mixing, draws = Mixing(specification), normal_draws(specification, len(weights))
+        return self._with_draws(normal_draws(specification, int(self._people.max()) + 1))
+
+    def _with_draws(self, draws: Floats) -> Likelihood:
+        weights, mixing = self._by_person(self._weights, self._weight_column), Mixing(self._specification)
         return MixedLikelihood(self._design, self._layout.starts, self._chosen, weights, self._people, mixing, draws)
 
     def _clusters(self, groups: str) -> Integers:
@@ -268,3 +270,16 @@ class MixedLogit(Estimator):
                     f"data favour the other sign. Try '{'negative_lognormal' if mixing.signs[k] > 0 else 'lognormal'}'."
                 )
         super()._require_maximum(search)
+        if len(self._likelihood.weights) == len(self._weights):  # one case a person
+            self._require_more_than_noise(search.params)
+
+    def _require_more_than_noise(self, params: Floats) -> None:
+        """Draws that differ between cases can make a parameter look identified, so ask again with one set for all."""
+        cases, draws = len(self._weights), normal_draws(self._specification, 1)
+        scores = np.empty((cases, len(params)))
+        self._with_draws(np.broadcast_to(draws, (cases, *draws.shape[1:])))(params, scores)
+        if flat := identification.flat_parameters(-scores.T @ scores, self._specification.names, self._free):
+            raise IdentificationError(
+                f"{listing(flat[::-1])} are not identified: only the noise of the simulation tells their values apart. "
+                "Make fewer coefficients random, add a term that varies between cases, or give panel=."
+            )

@@ -145,6 +145,11 @@ def test_a_nest_parameter_that_runs_to_zero(simulate):
         fit("x", data, NestedLogit, nests={"near": ["a", "b"]})
 
 
+def test_a_spread_that_only_simulation_noise_identifies(simulate):
+    with pytest.raises(IdentificationError, match=r"'sd_asc_b'.* noise of the simulation"):
+        fit("1", simulate(cases=500, seed=19, missing=0), MixedLogit, random={"asc_b": "normal"}, draws=50)
+
+
 def test_bad_mixing(fishing):
     for options, message in [
         ({"random": {"prize": "normal"}}, "Did you mean 'price'"),
