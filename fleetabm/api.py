@@ -95,7 +95,7 @@ def fit_logbook(
     Only with `out` is anything written.
     """
     folder = None if out is None else choose_folder(out, overwrite)
-    source, specification = load_specification(spec)
+    source, specification = load_specification(spec, logbook)
     fit = Fitter(History.of(logbook, test_from), specification, source).fit(progress)
     if folder is not None:
         with FolderWriter(folder, {"inputs": {logbook.source: logbook.sha256}}, logbook.synthetic) as writer:
@@ -163,7 +163,5 @@ def run_demo(
     known = ", ".join(f"{term} {value:g}" for term, value in coefficients.items())
     logbook = replace(logbook, notes=[*logbook.notes, f"The logbook was simulated with these coefficients: {known}."])
     close = shipped("scenarios") / "tables" / "synthetic-bank-closure.geojson"
-    scenario = study_scenario(
-        logbook, close, (), None, "synthetic-fish", None, None, {"step": truth.step}, settings, progress
-    )
+    scenario = study_scenario(logbook, close, (), None, "synthetic-fish", None, None, None, settings, progress)
     return _simulate(scenario, folder, workers, Vessel, progress, {"synthetic_logbook": trips})

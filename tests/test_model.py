@@ -1,5 +1,7 @@
 import gc
+import runpy
 import weakref
+from pathlib import Path
 
 import mesa
 import numba
@@ -142,3 +144,15 @@ def test_a_finished_model_is_freed(make_scenario):
     model = weakref.ref(fleetabm.Fishery(make_scenario()))
     gc.collect()
     assert model() is None
+
+
+def test_the_textbook_mesa_model_gives_the_same_fishery(monkeypatch):
+    folder = Path(__file__).parents[1] / "benchmarks" / "simulation"
+    monkeypatch.syspath_prepend(folder)
+    speed = runpy.run_path(str(folder / "speed.py"))
+    data = speed["scenario"]("week", 2)
+    (_, ours, our_map), (_, theirs, their_map) = (
+        speed["measure"](speed[name], data) for name in ("with_fleetabm", "with_textbook")
+    )
+    assert ours.to_dict() == pytest.approx(theirs.to_dict(), rel=0.01)
+    assert (our_map / our_map.sum() - their_map / their_map.sum()).abs().sum() / 2 < 0.03

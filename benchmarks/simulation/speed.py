@@ -57,7 +57,7 @@ def scenario(step: Step, years: int) -> dict[str, Any]:
 
 def with_fleetabm(data: dict[str, Any], out: Path) -> None:
     """All that `fleetabm.run` does but draw the report, which the peer does not have."""
-    run_experiment(fleetabm.Scenario(**data), out, 1, fleetabm.Vessel, silent, {})
+    run_experiment(fleetabm.load_scenario(data), out, 1, fleetabm.Vessel, silent, {})
 
 
 def with_textbook(data: dict[str, Any], out: Path) -> None:

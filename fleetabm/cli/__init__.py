@@ -2,6 +2,7 @@
 
 import io
 import sys
+import warnings
 from collections.abc import Sequence
 
 from fleetabm.cli.commands import app
@@ -15,7 +16,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        app(arguments, prog_name="fleetabm")
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            app(arguments, prog_name="fleetabm")
     except InputError as error:
         _stop(str(error), 2)
     except OSError as error:
@@ -23,6 +26,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
         _stop(f"{place}{error.strerror or error}. Check that the disk has room and no other program holds the file.", 1)
     except MemoryError:
         _stop("this job does not fit in memory. Raise --min-trips, or set sample_alternatives in a --spec file.", 1)
+
+
+def _show_warning(message: Warning | str, *details: object, **more: object) -> None:
+    print(f"Warning: {message}", file=sys.stderr)
 
 
 def _stop(message: str, status: int) -> None:

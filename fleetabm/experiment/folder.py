@@ -90,7 +90,7 @@ class FolderWriter:
             "synthetic": synthetic,
             **details,
             "versions": {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES},
-            "files": [RUN_FILE, REPORT_FILE],
+            "files": [RUN_FILE],
         }
         self._writers: dict[str, pq.ParquetWriter] = {}
 

@@ -25,7 +25,17 @@ def run_replicate(scenario: Scenario, regime: str, replicate: int, vessel_class:
     while model.running:
         model.step()
         recorder.record_step()
-    return {name: pa.concat_tables(parts).combine_chunks() for name, parts in recorder.tables.items()}
+    tables = {name: pa.concat_tables(parts).combine_chunks() for name, parts in recorder.tables.items()}
+    if "logbook" in tables:
+        tables["logbook"] = tables["logbook"].replace_schema_metadata(_logbook_metadata(scenario))
+    return tables
+
+
+def _logbook_metadata(scenario: Scenario) -> dict[str, str]:
+    """Simulated trips are never real ones. A fit needs to know how their vessels got their news."""
+    metadata = {"fleetabm.synthetic": "true", "fleetabm.step": scenario.step}
+    windows = {fleet.area_choice.window for fleet in scenario.fleets.values()}
+    return metadata | ({"fleetabm.window_days": str(windows.pop())} if len(windows) == 1 else {})
 
 
 class _Recorder:
@@ -43,8 +53,7 @@ class _Recorder:
     def _add(self, table: str, **columns: Any) -> None:
         model = self._model
         keys = {"regime": model.regime, "replicate": model.replicate, "year": self._clock.year}
-        # Simulated trips are never real ones, whatever the scenario was made from.
-        self.tables[table].append(labelled(keys | columns, self._scenario.synthetic or table == "logbook"))
+        self.tables[table].append(labelled(keys | columns, self._scenario.synthetic))
 
     def record_step(self) -> None:
         model, outputs = self._model, self._scenario.outputs

@@ -15,7 +15,7 @@ import pyarrow as pa
 from fleetabm.errors import InputError
 from fleetabm.experiment.behaviour import behaviour_tables
 from fleetabm.experiment.comparison import compare, measures
-from fleetabm.experiment.folder import FolderWriter
+from fleetabm.experiment.folder import REPORT_FILE, FolderWriter
 from fleetabm.experiment.replicate import run_replicate
 from fleetabm.experiment.results import Results
 from fleetabm.model import Fishery, VesselClass
@@ -56,6 +56,7 @@ def run_experiment(
     details = {"seed": scenario.seed, "replicates": scenario.replicates, "inputs": scenario.input_hashes}
     with FolderWriter(folder, details, scenario.synthetic) as writer:
         save_scenario(scenario, writer.claim)
+        writer.claim(REPORT_FILE)
         choices = {name: fleet.area_choice for name, fleet in scenario.fleets.items()}
         for name, table in {**behaviour_tables(choices), **other_tables}.items():
             writer.append(name, table)

@@ -40,7 +40,10 @@ class Fleet:
         self.activity = Activity(spec, vessels, self._keys, clock, streams)
         place = f"{scenario.name}: fleets.{name}.area_choice"
         self.covariates = Covariates(spec.area_choice.covariates, self.knowledge, place)
-        self.area_rule = area_rule(spec.area_choice, self.covariates, self.areas, self._keys, streams)
+        try:
+            self.area_rule = area_rule(spec.area_choice, self.covariates, self.areas, self._keys, streams)
+        except InputError as error:
+            raise InputError(f"{place}: the fitted model does not suit the scenario's areas. {error}") from None
         self.accounts = Accounts(spec, vessels, self.knowledge.distance)
         self.effort = np.zeros((2, clock.periods_per_year, len(self.areas)))
         self.catch = np.zeros((2, clock.periods_per_year, len(scenario.stocks), len(self.areas)))

@@ -35,8 +35,12 @@ class Logbook:
     left_out: pd.DataFrame = field(repr=False)  # `row` and `reason`
     notes: list[str]
     zone_shapes: dict[str, shapely.Geometry] | None = field(repr=False)
-    synthetic: bool
+    metadata: dict[str, str] = field(repr=False)  # a Parquet file's own
     trip_rows: pd.Series = field(repr=False)  # by the number of each row that was read into a trip, that trip's `row`
+
+    @property
+    def synthetic(self) -> bool:
+        return self.metadata.get("fleetabm.synthetic") == "true"
 
     def summary(self) -> dict[str, Any]:
         """What was read, assumed and left out, ready for JSON. Each reason lists its first 100 rows."""
@@ -120,10 +124,9 @@ def read_logbook(
     merged, trip_rows = merge_trips(records)
     trips = _in_order(merged)
     _note_oddities(replace(records, rows=trips))
-    synthetic = table.metadata.get("fleetabm.synthetic") == "true"
     shapes = _fished(shapes, trips)
     return Logbook(
-        table.source, table.sha256, records.columns, trips, left_out, records.notes, shapes, synthetic, trip_rows
+        table.source, table.sha256, records.columns, trips, left_out, records.notes, shapes, table.metadata, trip_rows
     )
 
 

@@ -1,7 +1,7 @@
 """Reading and writing scenario files, and finding the built-in ones."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -34,8 +34,10 @@ def locate(source: str | Path, built_in: Path, what: str) -> Path:
     raise InputError(f"'{source}' is neither a {what} file nor a built-in {what} ({listing(names)}). Check the name.")
 
 
-def load_scenario(source: str | Path) -> Scenario:
-    """Read and validate a scenario file, or a built-in scenario by name."""
+def load_scenario(source: str | Path | Mapping[str, Any]) -> Scenario:
+    """Read and validate a scenario: a file, a built-in name, or a dict of its keys, whose tables may be data frames."""
+    if isinstance(source, Mapping):
+        return Scenario.checked(source, "the scenario")
     path = locate(source, shipped("scenarios"), "scenario")
     files = Files(path.parent)
     files.find(path.name)

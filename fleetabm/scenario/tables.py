@@ -1,6 +1,7 @@
 """Tables in a scenario: rows written in the TOML file, or the name of a file beside it."""
 
 import math
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -74,6 +75,8 @@ def table_of(columns: Mapping[str, Column], unique: tuple[str, ...] = ()) -> Pla
         if unique and (repeated := frame.duplicated(list(unique))).any():
             row = list(table.rows)[int(repeated.to_numpy().argmax())]
             raise InputError(f"{table.source}, row {row}: an earlier row has the same {listing(unique)}. Keep one.")
+        for note in table.notes:
+            warnings.warn(f"{table.source}: {note}", stacklevel=1)
         return frame
 
     return PlainValidator(validate)

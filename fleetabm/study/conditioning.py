@@ -34,7 +34,7 @@ def study_scenario(
     progress: Progress,
 ) -> Scenario:
     """Condition, then fit. The fit is the long part, so every input is checked before it."""
-    source, specification = load_specification(spec)
+    source, specification = load_specification(spec, logbook)
     stock_file = None if stock is None else load_stock_file(stock)
     history = History.of(logbook, test_from)
     fitter = Fitter(history, specification, source)

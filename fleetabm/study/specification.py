@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from fleetabm.clock import Step
 from fleetabm.errors import InputError
+from fleetabm.inputs.logbook import Logbook
 from fleetabm.scenario.files import locate, shipped
 from fleetabm.scenario.fleets import WINDOW_DAYS
 from fleetabm.scenario.section import Positive, Section, read_toml
@@ -51,9 +52,15 @@ class FitSpecification(Section):
         return self
 
 
-def load_specification(source: str | Path | Mapping[str, Any] | None) -> tuple[str, FitSpecification]:
-    """A specification from a file, a built-in name or a dict of its keys, and what to call it in an error."""
-    if source is None or isinstance(source, Mapping):
-        return "the specification", FitSpecification.checked(source or {}, "the specification")
-    path = locate(source, shipped("estimation"), "specification")
-    return str(path), FitSpecification.checked(read_toml(path), str(path))
+def load_specification(source: str | Path | Mapping[str, Any] | None, logbook: Logbook) -> tuple[str, FitSpecification]:
+    """A specification from a file, a built-in name or a dict of its keys, and what to call it in an error.
+
+    A simulated logbook states the step and the window that its vessels had, and those become the defaults.
+    """
+    name, keys = "the specification", source
+    if isinstance(source, str | Path):
+        path = locate(source, shipped("estimation"), "specification")
+        name, keys = str(path), read_toml(path)
+    stated = {key: logbook.metadata.get(f"fleetabm.{key}") for key in ("step", "window_days")}
+    defaults = {key: value for key, value in stated.items() if value}
+    return name, FitSpecification.checked({**defaults, **(keys if isinstance(keys, Mapping) else {})}, name)

@@ -29,7 +29,7 @@ def test_baltic_sprat_follows_from_its_recruits_and_mortalities(shared_data, tmp
         ),
     }
     data = {"first_year": 1974, "years": 48, "step": "quarter", "stocks": {"sprat": stock}}
-    results = fleetabm.run(fleetabm.Scenario(**data, outputs={"population": True}), out=tmp_path)
+    results = fleetabm.run(fleetabm.load_scenario(data | {"outputs": {"population": True}}), out=tmp_path)
     both = keys.assign(N=sms["N"], C=sms["C.hat"]).merge(results["population"])
     assert len(both) == 1440
     np.testing.assert_allclose(both["numbers"], both["N"], rtol=1e-4)

@@ -101,3 +101,9 @@ def test_broken_toml_and_unknown_names_are_explained(tmp_path):
 def test_built_in_life_histories_are_labelled():
     files = list((shipped("scenarios") / "stocks").glob("*.toml"))
     assert files and all(load_stock_file(path.stem)[1].illustrative for path in files)
+
+
+def test_what_the_reader_skips_in_a_table_is_told(make_scenario, tmp_path):
+    (tmp_path / "ports.csv").write_text("Our ports\n\nport,lon,lat\nwest,-0.5,55\neast,2,54\n", encoding="utf-8")
+    with pytest.warns(UserWarning, match=r"ports\.csv"):
+        assert len(make_scenario({"ports": str(tmp_path / "ports.csv")}).ports) == 2

@@ -12,7 +12,7 @@ def test_the_round_trip_recovers_every_coefficient(tmp_path):
     results = fleetabm.run("synthetic-bank", out=tmp_path, replicates=2, settings={"outputs.logbook": True})
     logbook = fleetabm.read_logbook(tmp_path / "logbook.parquet")
     assert len(logbook.trips) == len(results["logbook"].query("regime == 'baseline' and replicate == 1"))
-    fit = fleetabm.fit_logbook(logbook, spec={"step": "week"}).results
+    fit = fleetabm.fit_logbook(logbook).results
     truth = pd.Series(TRUTH)
     assert ((fit.params - truth).abs() < 3 * fit.bse).all()
     # Otherwise any estimate would pass.
