@@ -1,0 +1,69 @@
+"""The manual's examples run as written, and it names all that is public."""
+
+import re
+import shlex
+import shutil
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import fleetabm
+from fleetabm.cli import main
+from fleetabm.fleet.covariates import COVARIATES
+from fleetabm.scenario import fleets, regimes, schema, stocks
+from fleetabm.scenario.section import Section
+from fleetabm.study.specification import FitSpecification
+
+ROOT = Path(__file__).parents[1]
+
+
+def page(name):
+    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+
+def blocks(name, language):
+    return re.findall(rf"```{language}\n(.*?)```", page(name), flags=re.DOTALL)
+
+
+@pytest.fixture(autouse=True)
+def elsewhere(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def test_the_study_commands_run():
+    shutil.copytree(ROOT / "scenarios", "scenarios")
+    for line in blocks("closure-study.md", "sh")[0].splitlines():
+        with pytest.raises(SystemExit, match=r"^0$"):
+            main(shlex.split(line)[1:])
+    closed = fleetabm.open_results("autumn")["effort"].query("regime == 'closure' and area == 'C4'")
+    assert closed["period"].between(9, 22).any() and not closed["period"].between(36, 47).any()
+
+
+def test_the_python_examples_run():
+    names = {}
+    for block in blocks("python.md", "python"):
+        exec(block, names)
+    assert len(names["southern"]) == 16
+
+
+def test_the_toml_examples_load():
+    assert (
+        stocks.StockFile.checked(tomllib.loads(blocks("closure-study.md", "toml")[0]), "the manual").current_f == 0.35
+    )
+    results = fleetabm.run(fleetabm.load_scenario(tomllib.loads(blocks("scenarios.md", "toml")[0])))
+    assert results["comparison"].query("regime == 'spawning' and measure == 'landings'")["high"].item() < 0
+
+
+def test_every_public_name_and_key_is_in_the_manual():
+    sections = [each for module in (fleets, regimes, schema, stocks) for each in vars(module).values()]
+    keys = [
+        key for each in sections if isinstance(each, type) and issubclass(each, Section) for key in each.model_fields
+    ]
+    expected = {
+        "python.md": [name for name in fleetabm.__all__ if getattr(fleetabm, name)],
+        "scenarios.md": keys,
+        "closure-study.md": [*FitSpecification.model_fields, *COVARIATES],
+    }
+    for name, words in expected.items():
+        assert not set(words) - set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", page(name)))))
