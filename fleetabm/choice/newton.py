@@ -82,8 +82,8 @@ def maximise(
             return search
         if iterations >= most_iterations or (close and not settled and not patient and earlier < CLOSE and iterations):
             return search
-        # A parameter that must stay positive loses at most three quarters of its value in one step.
-        length = 1 / max(1.0, float(np.max(-step[positive] / params[positive], initial=0.0)) / 0.75)
+        # A parameter that must stay positive loses at most two fifths of its value in a step: from 1, Newton overshoots.
+        length = 1 / max(1.0, float(np.max(-step[positive] / params[positive], initial=0.0)) / 0.4)
         for _ in range(MOST_HALVINGS):
             trial = likelihood(params + length * step)
             if _finite(trial) and trial.value >= at.value + 1e-4 * length * gain * unit - 1e-13 * abs(at.value):
