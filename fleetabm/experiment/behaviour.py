@@ -20,7 +20,6 @@ def behaviour_tables(choices: Mapping[str, AreaChoiceSpec]) -> dict[str, pd.Data
             error = np.sqrt(model.covariance.loc[term, term]) if model else np.nan
             meaning = COVARIATES[term].meaning if term in COVARIATES else ""
             coefficients.append(keys | {"term": term, "estimate": estimate, "std_error": error, "meaning": meaning})
-        for scores in model.metadata.get("validation", []) if model else []:
-            validation.append(keys | {name: scores[name] for name in ("model", "log_loss", "top1", "trips")})
+        validation += [keys | score.model_dump() for score in choice.record.validation]
     tables = {"coefficients": coefficients, "validation": validation}
     return {name: pd.DataFrame(rows) for name, rows in tables.items() if rows}

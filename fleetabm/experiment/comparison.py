@@ -24,6 +24,7 @@ def measures(tables: Mapping[str, pa.Table], first_year: int, years: int) -> dic
         for table, names in _YEARLY.items()
         if table in tables
         for name in names
+        if name in tables[table].schema.names
     }
     if "stock" in tables:
         last = tables["stock"]["year"].to_numpy() == first_year + years - 1

@@ -102,6 +102,8 @@ class _Recorder:
         rows = np.flatnonzero(fleet.accounts.open)
         totals = {name: fleet.accounts.totals[name][rows] for name in TOTALS.names or ()}
         totals["profit"] = totals["revenue"] - totals["costs"]
+        if not self._scenario.has_distances:
+            del totals["distance"]
         port = pa.array(fleet.ports, pa.string()).take(fleet.knowledge.rows[Scope.PORT, rows])
         self._add("vessels", fleet=fleet.name, vessel=pa.array(fleet.names).take(rows), port=port, **totals)
         self._add("economics", fleet=fleet.name, vessels=[len(rows)], **{n: [v.sum()] for n, v in totals.items()})

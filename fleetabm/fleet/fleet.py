@@ -36,7 +36,7 @@ class Fleet:
         self._own_stream = streams("own decision")
         self._deciders: dict[int, Vessel] = {}
 
-        self.knowledge = self._starting_knowledge(scenario, vessels, clock)
+        self.knowledge = self._starting_knowledge(scenario, vessels)
         self.activity = Activity(spec, vessels, self._keys, clock, streams)
         place = f"{scenario.name}: fleets.{name}.area_choice"
         self.covariates = Covariates(spec.area_choice.covariates, self.knowledge, place)
@@ -48,7 +48,7 @@ class Fleet:
         self.effort = np.zeros((2, clock.periods_per_year, len(self.areas)))
         self.catch = np.zeros((2, clock.periods_per_year, len(scenario.stocks), len(self.areas)))
 
-    def _starting_knowledge(self, scenario: Scenario, vessels: pd.DataFrame, clock: Clock) -> Knowledge:
+    def _starting_knowledge(self, scenario: Scenario, vessels: pd.DataFrame) -> Knowledge:
         areas = pd.Index(self.areas)
         distance = np.zeros((len(self.ports), len(areas)))
         if scenario.has_distances:
@@ -58,11 +58,6 @@ class Fleet:
         if (recent := self.spec.recent_trips) is not None:
             recent = recent.sort_values("landed", kind="stable")
             landed, rows = to_days(recent["landed"]), pd.Index(self.names).get_indexer(recent["vessel"])
-            if landed[-1] >= clock.start:
-                raise InputError(
-                    f"{scenario.name}: fleets.{self.name}.recent_trips has a landing on {recent['landed'].iloc[-1]}, "
-                    f"after the run has begun. Remove it, or raise first_year."
-                )
             area, days, revenue = areas.get_indexer(recent["area"]), recent["days"], recent["revenue"]
             knowledge.record(
                 trips_from(

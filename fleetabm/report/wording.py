@@ -49,7 +49,7 @@ class Account:
         self._results, self._scenario = results, results.scenario
         self._first, *self._others = self._scenario.regimes
         self._comparison = results["comparison"].set_index(["regime", "measure"])
-        self._models = [model for fleet in self._scenario.fleets.values() if (model := fleet.area_choice.model)]
+        self._choices = [fleet.area_choice for fleet in self._scenario.fleets.values()]
 
     @property
     def title(self) -> str:
@@ -111,14 +111,14 @@ class Account:
     def checks(self) -> list[str]:
         """How the fitted behaviour and the simulated baseline compare with the logbook."""
         sentences = []
-        for model in self._models:
-            if scores := model.metadata.get("validation"):
-                fitted, rival = scores[0], min(scores[1:], key=lambda each: each["log_loss"])
-                verdict = "better" if fitted["log_loss"] < rival["log_loss"] else "NO better"
+        for choice in self._choices:
+            if len(scores := choice.record.validation) > 1:
+                fitted, rival = scores[0], min(scores[1:], key=lambda each: each.log_loss)
+                verdict = "better" if fitted.log_loss < rival.log_loss else "NO better"
                 sentences.append(
-                    f"On {fitted['trips']:,} trips that it never saw, the fitted model has a log-loss of "
-                    f"{fitted['log_loss']:.3f}, which is {verdict} than the best naive rule "
-                    f"({rival['model']}, {rival['log_loss']:.3f})."
+                    f"On {fitted.trips:,} trips that it never saw, the fitted model has a log-loss of "
+                    f"{fitted.log_loss:.3f}, which is {verdict} than the best naive rule "
+                    f"({rival.model}, {rival.log_loss:.3f})."
                 )
         if (reference := self._scenario.reference) and "effort" in self._results:
             observed, simulated = self._shares()
@@ -151,6 +151,8 @@ class Account:
                 sentences.append(
                     f"The life history of '{name}' is illustrative, not an assessment. Use your own for advice."
                 )
+        if scenario.fleets and not self._comparison.xs("costs", level="measure")["mean"].any():
+            sentences.append("There are no costs, so profit is only revenue.")
         sentences += self._doubts_about_behaviour()
         if scenario.fleets:
             sentences.append(
@@ -166,14 +168,17 @@ class Account:
 
     def _doubts_about_behaviour(self) -> list[str]:
         sentences, term = [], "expected_revenue"
-        for model in self._models:
-            sentences += model.metadata.get("notes", [])
-            if term in model.params and model.params[term] < 1.96 * math.sqrt(model.covariance.loc[term, term]):
+        for choice in self._choices:
+            model, record = choice.model, choice.record
+            sentences += record.notes
+            if record.synthetic and not self._scenario.synthetic:
+                sentences.append("The vessels' behaviour was fitted to a synthetic logbook.")
+            if model and term in model.params and model.params[term] < 1.96 * model.covariance.loc[term, term] ** 0.5:
                 sentences.append(
                     "The coefficient of expected revenue is not clearly above 0, so vessels here hardly answer to "
                     "changing catch rates."
                 )
-            if (step := model.metadata.get("step", self._scenario.step)) != self._scenario.step:
+            if (step := record.step) and step != self._scenario.step:
                 sentences.append(f"The model was fitted with news each {step}, but gets it each {self._scenario.step}.")
         if self._scenario.reference and "effort" in self._results:
             observed, simulated = self._shares()

@@ -5,9 +5,10 @@ from typing import Annotated, Any, Self
 
 import numpy as np
 import pandas as pd
-from pydantic import Field, PlainValidator, ValidationInfo, model_validator
+from pydantic import BaseModel, Field, PlainValidator, ValidationInfo, model_validator
 
 from fleetabm.choice import FittedModel
+from fleetabm.clock import Step
 from fleetabm.errors import InputError
 from fleetabm.kernels import Floats
 from fleetabm.scenario.section import Files, NotNegative, Positive, Section
@@ -37,12 +38,30 @@ _RECENT_TRIPS = {
 }
 
 
+class Score(BaseModel):
+    model: str
+    log_loss: float
+    top1: float
+    trips: int
+
+
+class FitRecord(BaseModel):
+    """What a fit to a logbook keeps in its model's metadata. A model fitted by other means may have none of it."""
+
+    synthetic: bool = False
+    step: Step | None = None
+    window_days: Positive | None = None
+    validation: list[Score] = []
+    notes: list[str] = []
+
+
 def _fitted_model(value: Any, info: ValidationInfo) -> FittedModel:
-    if isinstance(value, FittedModel):
-        return value
     if isinstance(value, str | Path):
-        return FittedModel.load((info.context or Files()).find(value))
-    raise InputError("this should be the name of a file that `fleetabm fit` wrote.")
+        value = FittedModel.load((info.context or Files()).find(value))
+    if not isinstance(value, FittedModel):
+        raise InputError("this should be the name of a file that `fleetabm fit` wrote.")
+    FitRecord.model_validate(value.metadata)
+    return value
 
 
 class AreaChoiceSpec(Section):
@@ -53,10 +72,13 @@ class AreaChoiceSpec(Section):
     window_days: Positive | None = None
 
     @property
+    def record(self) -> FitRecord:
+        return FitRecord.model_validate(self.model.metadata if self.model else {})
+
+    @property
     def window(self) -> float:
         """The days of landings that vessels remember. A fitted model brings its own."""
-        fitted = self.model.metadata.get("window_days") if self.model else None
-        return self.window_days or fitted or WINDOW_DAYS
+        return self.window_days or self.record.window_days or WINDOW_DAYS
 
     @property
     def covariates(self) -> list[str]:
@@ -66,7 +88,7 @@ class AreaChoiceSpec(Section):
     def _one_source(self) -> Self:
         if (self.coefficients is None) == (self.model is None):
             raise InputError("give either coefficients or a fitted model, and not both.")
-        if self.model and (fitted := self.model.metadata.get("window_days", self.window)) != self.window:
+        if (fitted := self.record.window_days) and fitted != self.window:
             raise InputError(f"the model was fitted with window_days = {fitted:g}. Remove window_days, or fit again.")
         return self
 

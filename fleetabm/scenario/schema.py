@@ -167,6 +167,8 @@ class Scenario(Section):
         if fleet.recent_trips is not None:
             vessels = fleet.each_vessel()["vessel"]
             require_known(f"{place}.recent_trips", "vessel", fleet.recent_trips["vessel"].unique(), vessels)
+            if (latest := fleet.recent_trips["landed"].max()).year >= self.first_year:
+                raise InputError(f"{place}.recent_trips has a landing on {latest:%Y-%m-%d}. Start first_year after it.")
 
     def _check_rule(self, place: str, rule: Closure) -> None:
         require_known(place, "area", rule.closed_shares, self.areas["area"])

@@ -59,6 +59,8 @@ def table_of(columns: Mapping[str, Column], unique: tuple[str, ...] = ()) -> Pla
 
     def validate(value: Any, info: ValidationInfo) -> pd.DataFrame:
         table = _open(value, info.context or Files())
+        if not len(table):
+            raise InputError(f"{table.source} has a header but no rows. Fill it in, or leave the key out.")
         # A spreadsheet user's " Vessel" is the column "vessel".
         given = {name.strip().casefold(): name for name in table.columns}
         for name in given:

@@ -36,6 +36,11 @@ FISH, BOATS, RULE = "stocks.fish", "fleets.boats", "regimes.closure.rules.0"
         (f"{BOATS}.vessels.0.powr", 2, "unknown column 'powr'. Did you mean 'power'"),
         (f"{BOATS}.vessels", "absent.csv", "there is no file 'absent.csv'"),
         (f"{BOATS}.season", [0] * 12, "no month to sail in"),
+        (
+            f"{BOATS}.recent_trips",
+            [{"vessel": "west-1", "area": "a0", "landed": "2021-02-03", "days": 1, "revenue": 1}],
+            "a landing on 2021-02-03",
+        ),
         ("ports", [{"port": "west"}, {"port": "east"}], "uses distance"),
         (f"{RULE}.areas", ["a9"], "regimes.closure.rules.0: there is no area 'a9'"),
         (f"{RULE}.areas", [], "closes nothing"),
@@ -107,3 +112,9 @@ def test_what_the_reader_skips_in_a_table_is_told(make_scenario, tmp_path):
     (tmp_path / "ports.csv").write_text("Our ports\n\nport,lon,lat\nwest,-0.5,55\neast,2,54\n", encoding="utf-8")
     with pytest.warns(UserWarning, match=r"ports\.csv"):
         assert len(make_scenario({"ports": str(tmp_path / "ports.csv")}).ports) == 2
+
+
+def test_a_table_with_no_rows_is_refused(make_scenario, tmp_path):
+    (tmp_path / "vessels.csv").write_text("vessel,port,trips_per_year,trip_days\n", encoding="utf-8")
+    with pytest.raises(fleetabm.InputError, match="no rows"):
+        make_scenario({f"{BOATS}.vessels": str(tmp_path / "vessels.csv")})

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import fleetabm
+from fleetabm.report.wording import Account
 from fleetabm.study.history import History
 from fleetabm.study.reference import ReferenceYears
 
@@ -95,3 +96,12 @@ def test_a_zone_cut_by_the_closure_is_partly_closed(small_study, tmp_path):
         fleetabm.run_study(fleetabm.read_logbook(trips), out=tmp_path, **options).scenario.regimes["closure"].rules
     )
     assert rule.closed_shares == pytest.approx({"a2": 1, "a3": 0.25}, abs=0.005)
+
+
+def test_without_costs_or_ports_the_summary_says_what_is_missing(small_study, tmp_path):
+    trips = pd.read_csv(small_study / "trips.csv").drop(columns=["cost", "port", "port_lon", "port_lat"])
+    options = {"close": small_study / "closure.geojson", "years": 1, "replicates": 1}
+    results = fleetabm.run_study(fleetabm.read_logbook(trips), out=tmp_path, **options)
+    cautions = " ".join(Account(results).cautions())
+    assert "profit is only revenue" in cautions and "no distance" in cautions
+    assert "distance" not in results["economics"]
