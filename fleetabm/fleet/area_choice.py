@@ -20,6 +20,8 @@ from fleetabm.randomness import Streams, normal, uniform
 from fleetabm.scenario.fleets import AreaChoiceSpec
 
 _ATTEMPTS = 16
+# An attempt's first draw decides whether its area is kept, and the rest pick the area.
+_DRAWS_AN_ATTEMPT = 64
 
 
 class AreaRule(Protocol):
@@ -156,15 +158,22 @@ def _accumulate(weights: Floats, cumulative: Floats) -> None:
 
 
 @kernel
-def _pick(cumulative: Floats, draw: float) -> int:
-    """The area in whose stretch of the cumulative weights a uniform draw falls. A weight of 0 has no stretch."""
-    target, passed = draw * cumulative[-1], 0
-    if not target > 0.0:
+def _pick(cumulative: Floats, stream: int, who: int, when: int, attempt: int) -> int:
+    """Draw an area in proportion to its weight, by halving the list with a fresh random number each time.
+
+    One number placed along the cumulative weights would do as well for a single run. But any small change of beliefs
+    shifts every area's stretch, so paired regimes would soon choose independently. Here they mostly still agree.
+    """
+    if not cumulative[-1] > 0.0:
         return NO_AREA
-    # Counting has no branches to mispredict, and beats a binary search up to thousands of areas.
-    for area in range(len(cumulative)):
-        passed += cumulative[area] < target
-    return passed
+    first, last, below, which = 0, len(cumulative) - 1, 0.0, _DRAWS_AN_ATTEMPT * attempt
+    while first < last:
+        middle, which = (first + last) // 2, which + 1
+        if uniform(stream, who, when, which) * (cumulative[last] - below) < cumulative[middle] - below:
+            last = middle
+        else:
+            first, below = middle + 1, cumulative[middle]
+    return first
 
 
 @kernel
@@ -196,15 +205,15 @@ def _draw_linear(
         chosen = NO_AREA
         # With extreme coefficients every product can underflow.
         for attempt in range(_ATTEMPTS if cumulative[-1] > 1e-250 else 0):
-            area = _pick(cumulative, uniform(stream, who, when, 2 * attempt))
+            area = _pick(cumulative, stream, who, when, attempt)
             share = open_shares[today, area]
-            if share == 1.0 or uniform(stream, who, when, 2 * attempt + 1) < share:
+            if share == 1.0 or uniform(stream, who, when, _DRAWS_AN_ATTEMPT * attempt) < share:
                 chosen = area
                 break
         if chosen == NO_AREA:
             _softmax(utility, rows, open_shares[today], product)
             _accumulate(product, cumulative)
-            chosen = _pick(cumulative, uniform(stream, who, when, 2 * _ATTEMPTS))
+            chosen = _pick(cumulative, stream, who, when, _ATTEMPTS)
         trip["area"] = chosen
 
 
@@ -219,10 +228,10 @@ def _draw_coupled(trips: Trips, free: Floats, restricted: Floats, keys: Integers
     for number, trip in enumerate(trips):
         who, when = keys[trip["vessel"]], trip["occasion"]
         _accumulate(free[number], cumulative)
-        chosen = _pick(cumulative, uniform(stream, who, when, 0))
-        if uniform(stream, who, when, 1) * free[number, chosen] >= restricted[number, chosen]:
+        chosen = _pick(cumulative, stream, who, when, 0)
+        if uniform(stream, who, when, 0) * free[number, chosen] >= restricted[number, chosen]:
             for area in range(len(gain)):
                 gain[area] = max(restricted[number, area] - free[number, area], 0.0)
             _accumulate(gain, cumulative)
-            chosen = _pick(cumulative, uniform(stream, who, when, 2))
+            chosen = _pick(cumulative, stream, who, when, 1)
         trip["area"] = chosen

@@ -64,3 +64,14 @@ def test_vessels_start_from_the_trips_that_a_scenario_gives(make_scenario, simul
     assert first["west-1"]["habit"].tolist() == [0, 0, 0, 1, 0, 0]
     assert not first["west-2"]["habit"].any()
     assert first["west-2"]["expected_revenue"].tolist() == [0, 0, 0, 4, 0, 0]
+
+
+def test_slightly_different_beliefs_mostly_give_the_same_choice():
+    """Moving 2% of the probability to one of 128 areas would change most of the choices made with a single number."""
+    count, even = 4000, np.full(128, 1 / 128)
+    choices = []
+    for shares in (even, 0.98 * even + 0.02 * (np.arange(128) == 0)):
+        trips = trips_from(count, occasion=np.arange(count))
+        _draw_coupled(trips, np.tile(shares, (count, 1)), np.tile(shares, (count, 1)), np.array([5]), 9)
+        choices.append(trips["area"])
+    assert 0.01 < (choices[0] != choices[1]).mean() < 0.06
