@@ -82,7 +82,7 @@ def maximise(
             return search
         if iterations >= most_iterations or (close and not settled and not patient and earlier < CLOSE and iterations):
             return search
-        # A parameter that must stay positive loses at most two fifths of its value in a step: from 1, Newton overshoots.
+        # A parameter that must stay positive loses at most two fifths in a step, since from 1 Newton overshoots.
         length = 1 / max(1.0, float(np.max(-step[positive] / params[positive], initial=0.0)) / 0.4)
         for _ in range(MOST_HALVINGS):
             trial = likelihood(params + length * step)

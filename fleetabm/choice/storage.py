@@ -12,6 +12,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from fleetabm.choice.specification import Specification
 from fleetabm.errors import InputError, listing
+from fleetabm.inputs.text import read_text
 
 FORMAT, FORMAT_VERSION = "fleetabm.choice", 1
 
@@ -64,7 +65,7 @@ def _check(record: Record, given: dict[str, Any]) -> None:
     counts = {key: count for factor in factors for key, count in factor.constant_counts.items()}
     if counts != {key: len(constants) for key, constants in specification.transforms.items()}:
         raise InputError("the constants of its transforms do not match its formula.")
-    if list(record.params) != specification.names:
+    if set(record.params) != set(specification.names):
         raise InputError(f"its formula calls for the parameters {listing(specification.names)}.")
     size = len(record.params)
     if [len(row) for row in record.covariance] != [size] * size or np.diag(record.covariance).min() < 0:
@@ -74,14 +75,11 @@ def _check(record: Record, given: dict[str, Any]) -> None:
 
 
 def read(path: str | os.PathLike[str]) -> tuple[Specification, pd.Series, pd.DataFrame, dict[str, Any]]:
+    text = read_text(Path(path))
     try:
-        # Notepad may have added a byte order mark.
-        text = Path(path).read_text(encoding="utf-8-sig")
         content = json.loads(text)
-    except OSError as error:
-        raise InputError(f"The fitted model {path} cannot be read: {error.strerror}.") from error
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is damaged or is not a fitted model: it is not JSON in UTF-8 ({error}).") from error
+        raise InputError(f"{path} is damaged or is not a fitted model: it is not JSON ({error}).") from error
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise InputError(f"{path} is not a fitted model saved by fleetabm.")
     if (version := content.get("format_version")) != FORMAT_VERSION:
@@ -99,4 +97,4 @@ def read(path: str | os.PathLike[str]) -> tuple[Specification, pd.Series, pd.Dat
         raise InputError(f"{path} is damaged: {error}") from error
     names = record.specification.names
     covariance = pd.DataFrame(content["covariance"], names, names, dtype=float)
-    return record.specification, pd.Series(content["params"], dtype=float), covariance, content["metadata"]
+    return record.specification, pd.Series(content["params"], names, dtype=float), covariance, content["metadata"]

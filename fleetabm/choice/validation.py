@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from fleetabm.choice.estimator import Estimator
 
 RIVALS = ("fitted", "past shares", "equal shares")
+# Half a choice for every alternative keeps the loss finite at one that nobody had chosen.
+PRIOR_CHOICES = 0.5
 
 
 def _later(model: "Estimator", time: str, test_from: Any) -> np.ndarray:
@@ -54,10 +56,13 @@ def _tests(
     return [codes % folds == fold for fold in range(folds)]
 
 
-def _score(strengths: Floats, layout: Layout, chosen: Integers, weights: Floats) -> Floats:
-    """Weighted sums of the log loss and of hits. Alternatives that tie for first place share the hit."""
-    firsts = layout.starts[:-1]
-    best = strengths >= layout.spread(np.maximum.reduceat(strengths, firsts)) * (1 - 1e-12)
+def score(strengths: Floats, starts: Integers, chosen: Integers, weights: Floats) -> Floats:
+    """Weighted sums of the log loss and of hits. Alternatives that tie for first place share the hit.
+
+    `strengths` are in proportion to the probabilities, a row each. A case's rows run from its start to the next.
+    """
+    firsts = starts[:-1]
+    best = strengths >= np.repeat(np.maximum.reduceat(strengths, firsts), np.diff(starts)) * (1 - 1e-12)
     with np.errstate(divide="ignore"):
         loss = -np.log(strengths[chosen] / np.add.reduceat(strengths, firsts))
     return np.array([weights @ loss, weights @ (best[chosen] / np.add.reduceat(best, firsts, dtype=np.int64))])
@@ -84,10 +89,12 @@ def validate(
             raise type(error)(f"With {test.sum():,} cases held out for validation: {error}") from error
         counts = pd.Series(np.bincount(trained.endog, trained._weights / trained._weights.mean()))
         counts.index = specification.alternatives[: len(counts)]
-        # Half a choice for every alternative keeps the loss finite at one that nobody had chosen.
-        past = counts.reindex(layout.alternative.labels, fill_value=0).to_numpy()[layout.alternative.codes] + 0.5
+        past = counts.reindex(layout.alternative.labels, fill_value=0).to_numpy()[layout.alternative.codes]
         chosen, weights = layout.chosen(specification), model._weights[test]
-        totals += [_score(each, layout, chosen, weights) for each in (probabilities, past, np.ones(layout.size))]
+        totals += [
+            score(each, layout.starts, chosen, weights)
+            for each in (probabilities, past + PRIOR_CHOICES, np.ones(layout.size))
+        ]
         weight += weights.sum()
     table = pd.DataFrame(totals / weight, pd.Index(RIVALS, name="model"), ["log_loss", "top1"])
     return table.assign(cases=sum(int(test.sum()) for test in tests))

@@ -7,18 +7,11 @@ import numpy as np
 import pandas as pd
 
 from fleetabm.choice import FittedModel
+from fleetabm.choice.validation import PRIOR_CHOICES, score
 from fleetabm.kernels import Floats, Integers
 from fleetabm.study.history import History
 
 MODELS = ("fitted", "equal shares", "past shares", "same zone as last time")
-PRIOR_CHOICES = 0.5
-
-
-def score(strengths: Floats, starts: Integers, chosen: Integers, weights: Floats) -> Floats:
-    table = strengths.reshape(len(chosen), -1)
-    best = table >= table.max(axis=1, keepdims=True) * (1 - 1e-12)
-    loss = -np.log(strengths[chosen] / table.sum(axis=1))
-    return np.array([weights @ loss, weights @ (best.ravel()[chosen] / best.sum(axis=1))])
 
 
 def validate(

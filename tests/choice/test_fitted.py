@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.special import softmax
+from statsmodels.datasets import modechoice
 
 from fleetabm.choice import ChoiceDataError, ConditionalLogit, FittedModel, MixedLogit, MultinomialLogit, NestedLogit
 from fleetabm.errors import InputError
@@ -144,6 +145,7 @@ def test_a_damaged_file_is_refused(damage, message, fits, tmp_path):
 
 
 @pytest.mark.parametrize("content", [b"", b'{"format": "fleet', b"[1]", pickle.dumps({}), None])
+@pytest.mark.filterwarnings("ignore::UnicodeWarning")
 def test_a_foreign_or_absent_file_is_refused(content, tmp_path):
     if content is not None:
         (tmp_path / "model.json").write_bytes(content)
@@ -158,3 +160,12 @@ def test_loading_does_not_import_statsmodels(fits, tmp_path):
         "sys.exit('statsmodels' in sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script, tmp_path / "model.json"], check=True)
+
+
+def test_a_file_that_another_program_saved_again_keeps_each_value_with_its_name(tmp_path):
+    data = modechoice.load_pandas().data
+    fit = ConditionalLogit.from_formula("choice ~ ttme + gc", data, case="individual", alternative="mode").fit()
+    fit.save(path := tmp_path / "model.json")
+    path.write_text(json.dumps(json.loads(path.read_bytes()), sort_keys=True), encoding="utf-16")
+    loaded = FittedModel.load(path)
+    assert loaded.params.equals(fit.params) and loaded.covariance.equals(fit.cov_params())
