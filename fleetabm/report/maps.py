@@ -17,6 +17,16 @@ from fleetabm.report.style import new_figure, plain
 from fleetabm.report.totals import days_by_area
 
 
+def _spacing(centres: np.ndarray) -> np.ndarray:
+    """The usual step to the next zone eastward and northward, which sizes the box of a zone with no shape."""
+    neighbours = KDTree(centres).query(centres, k=[*range(1, min(len(centres), 9) + 1)])[1]
+    steps = np.abs(centres[neighbours] - centres[:, None])
+    along = np.where(steps > 2 * steps[..., ::-1], steps, np.inf).min(axis=1)
+    usual = np.quantile(along, 0.5, axis=0, method="lower")
+    # Zones in a single row or column have a step in one direction only.
+    return np.where(np.isfinite(usual), usual, usual.min() if np.isfinite(usual.min()) else 0.2)
+
+
 class _Chart:
     """The zones, ports and closure of a scenario, with longitudes kept together across the 180th meridian."""
 
@@ -26,9 +36,7 @@ class _Chart:
         self._anchor = float(areas["lon"].iloc[0])
         centres = self._together(areas[["lon", "lat"]].to_numpy())
         self.aspect = 1 / max(np.cos(np.radians(centres[:, 1].mean())), 0.1)
-        # A zone with no shape is drawn as a box that reaches about halfway to its neighbours.
-        gaps = KDTree(centres).query(centres, k=2)[0][:, 1]
-        half = 0.48 * np.quantile(gaps, 0.75) if len(areas) > 1 and gaps.any() else 0.1
+        half = 0.48 * _spacing(centres)
         shapes = areas["shape"] if "shape" in areas else pd.Series(np.nan, areas.index)
         self._zones = [
             shapely.box(*(centre - half), *(centre + half)) if pd.isna(text) else self._shape(text)
@@ -68,6 +76,7 @@ class _Chart:
         margin = 0.04 * max(east - west, north - south)
         axes.set(xlim=(west - margin, east + margin), ylim=(south - margin, north + margin), aspect=self.aspect)
         axes.set(xlabel="Longitude (°E)", ylabel="Latitude (°N)", facecolor="#f3f6f8")
+        axes.locator_params(nbins=5)
         return zones
 
 

@@ -40,10 +40,11 @@ def time_series(results: Results) -> Figure:
         values = by_year(results, table, column)
         _draw(axes[0], values, 0, f"{title} ({unit})")
         axes[0].set_title(title)
-        axes[0].set_ylim(bottom=min(0, axes[0].get_ylim()[0]))
+        axes[0].axhline(0, color="0.3", lw=0.8)
         if others:
-            _draw(axes[1], values[others].sub(values[first], axis=0), 1, plain(f"Change from {first} ({unit})"))
+            _draw(axes[1], values[others].sub(values[first], axis=0), 1, f"Change ({unit})")
+            axes[1].set_title(plain(f"Difference from {first}"), fontsize=10)
             axes[1].axhline(0, color="0.3", lw=0.8)
     labels = [plain(regime) for regime in regimes]
-    figure.legend(grid[0, 0].lines, labels, loc="outside lower center", ncols=min(len(regimes), 4), frameon=False)
+    figure.legend(grid[0, 0].lines[:-1], labels, loc="outside lower center", ncols=min(len(regimes), 4), frameon=False)
     return figure
