@@ -7,13 +7,11 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-import pyarrow as pa
 import pyarrow.parquet as pq
 
 from fleetabm.errors import InputError
 from fleetabm.experiment.behaviour import behaviour_tables
-from fleetabm.experiment.folder import MODEL_FILE, FolderWriter, choose_folder
+from fleetabm.experiment.folder import DEMO_LOGBOOK_FILE, LEFT_OUT_FILE, MODEL_FILE, FolderWriter, choose_folder
 from fleetabm.experiment.replicate import run_replicate
 from fleetabm.experiment.results import Results
 from fleetabm.experiment.runner import Progress, check_workers, run_experiment, silent
@@ -40,15 +38,20 @@ def _merged(settings: Settings, **given: int | None) -> dict[str, Any]:
     return {**chosen, **(settings or {})}
 
 
+def _left_out(logbook: Logbook) -> bytes:
+    # The byte-order mark tells Excel that the file is UTF-8.
+    return logbook.left_out.to_csv(index=False).encode("utf-8-sig")
+
+
 def _simulate(
     scenario: Scenario,
     folder: Path,
     workers: int,
     vessel_class: VesselClass,
     progress: Progress,
-    other_tables: Mapping[str, pa.Table | pd.DataFrame],
+    other_files: Mapping[str, bytes],
 ) -> Results:
-    results = run_experiment(scenario, folder, workers, vessel_class, progress, other_tables)
+    results = run_experiment(scenario, folder, workers, vessel_class, progress, other_files)
     progress("Drawing the report", 0, 1)
     write_report(results)
     progress("Drawing the report", 1, 1)
@@ -101,8 +104,9 @@ def fit_logbook(
         with FolderWriter(folder, {"inputs": {logbook.source: logbook.sha256}}, logbook.synthetic) as writer:
             fit.model.save(writer.claim(MODEL_FILE))
             tables = behaviour_tables({FLEET: AreaChoiceSpec(model=fit.model)})
-            for name, table in (tables | {"left_out": logbook.left_out}).items():
+            for name, table in tables.items():
                 writer.append(name, table)
+            writer.claim(LEFT_OUT_FILE).write_bytes(_left_out(logbook))
     return fit
 
 
@@ -134,7 +138,7 @@ def run_study(
     check_workers(workers)
     settings = _merged(settings, years=years, replicates=replicates, seed=seed)
     scenario = study_scenario(logbook, close, only, season, stock, test_from, reference_years, spec, settings, progress)
-    return _simulate(scenario, folder, workers, Vessel, progress, {"left_out": logbook.left_out})
+    return _simulate(scenario, folder, workers, Vessel, progress, {LEFT_OUT_FILE: _left_out(logbook)})
 
 
 def run_demo(
@@ -156,12 +160,12 @@ def run_demo(
     truth = load_scenario("synthetic-bank").with_settings({"outputs.logbook": True})
     trips = run_replicate(truth, "baseline", 1, Vessel)["logbook"]
     with tempfile.TemporaryDirectory() as scratch:
-        pq.write_table(trips, path := Path(scratch, "synthetic_logbook.parquet"))
-        logbook = read_logbook(path)
+        pq.write_table(trips, path := Path(scratch, DEMO_LOGBOOK_FILE))
+        logbook, content = read_logbook(path), path.read_bytes()
     progress("Writing a synthetic logbook", 1, 1)
     coefficients = next(iter(truth.fleets.values())).area_choice.coefficients or {}
     known = ", ".join(f"{term} {value:g}" for term, value in coefficients.items())
     logbook = replace(logbook, notes=[*logbook.notes, f"The logbook was simulated with these coefficients: {known}."])
     close = shipped("scenarios") / "tables" / "synthetic-bank-closure.geojson"
     scenario = study_scenario(logbook, close, (), None, "synthetic-fish", None, None, None, settings, progress)
-    return _simulate(scenario, folder, workers, Vessel, progress, {"synthetic_logbook": trips})
+    return _simulate(scenario, folder, workers, Vessel, progress, {DEMO_LOGBOOK_FILE: content})

@@ -63,8 +63,6 @@ COLUMNS: dict[str, tuple[pa.DataType, str, str]] = {
     "model": (_TEXT, "", "the fitted model or a naive rival"),
     "log_loss": (_NUMBER, "", "the mean of -ln(probability of the zone chosen); lower is better"),
     "top1": (_NUMBER, "", "the share of trips whose zone was the likeliest; a tie shares the credit"),
-    "row": (_WHOLE, "", "the row's number in the logbook"),
-    "reason": (_TEXT, "", "why it was left out"),
 }
 
 

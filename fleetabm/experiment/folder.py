@@ -19,11 +19,13 @@ from fleetabm.scenario.files import SCENARIO_FILE, TABLE_FOLDER
 
 FORMAT_VERSION = 1
 RUN_FILE, REPORT_FILE, MODEL_FILE = "run.json", "report.html", "area_choice.json"
+LEFT_OUT_FILE, DEMO_LOGBOOK_FILE = "left_out.csv", "synthetic_logbook.parquet"
 TABLES = (
     *("effort", "catch", "stock", "economics", "vessels", "population", "logbook"),
-    *("comparison", "coefficients", "validation", "left_out", "synthetic_logbook"),
+    *("comparison", "coefficients", "validation"),
 )
-_OUR_FILES = {RUN_FILE, REPORT_FILE, MODEL_FILE, SCENARIO_FILE, *(f"{name}.parquet" for name in TABLES)}
+_OUR_FILES = {RUN_FILE, REPORT_FILE, MODEL_FILE, SCENARIO_FILE, LEFT_OUT_FILE, DEMO_LOGBOOK_FILE}
+_OUR_FILES |= {f"{name}.parquet" for name in TABLES}
 _PACKAGES = ("fleetabm", "mesa", "numba", "numpy", "pandas", "pyarrow", "scipy", "statsmodels")
 
 

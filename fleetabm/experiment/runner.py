@@ -9,7 +9,6 @@ from concurrent.futures.process import BrokenProcessPool
 from pathlib import Path
 
 import numba
-import pandas as pd
 import pyarrow as pa
 
 from fleetabm.errors import InputError
@@ -42,7 +41,7 @@ def run_experiment(
     workers: int,
     vessel_class: VesselClass,
     progress: Progress,
-    other_tables: Mapping[str, pa.Table | pd.DataFrame],
+    other_files: Mapping[str, bytes],
 ) -> Results:
     """Simulate, and write everything but the report to a folder that `choose_folder` passed."""
     check_workers(workers)
@@ -58,8 +57,10 @@ def run_experiment(
         save_scenario(scenario, writer.claim)
         writer.claim(REPORT_FILE)
         choices = {name: fleet.area_choice for name, fleet in scenario.fleets.items()}
-        for name, table in {**behaviour_tables(choices), **other_tables}.items():
+        for name, table in behaviour_tables(choices).items():
             writer.append(name, table)
+        for name, content in other_files.items():
+            writer.claim(name).write_bytes(content)
         for done, tables in enumerate(_simulate(scenario, jobs, min(workers, len(jobs)), vessel_class)):
             for name, table in tables.items():
                 writer.append(name, table)

@@ -41,11 +41,11 @@ def test_the_scallop_study_and_its_rerun(command, shared_data, scallop_columns, 
     assert set(results["effort"].query("area in @inside")["regime"]) == {"baseline"}
     assert results["comparison"].query("measure == 'final_ssb' and regime == 'closure'")["difference"].item() > 0
     assert results["validation"].query("model == 'fitted'")["log_loss"].item() <= 3.56
-    assert len(results["left_out"]) == 1291 and "trips.csv" in results.info["inputs"]
+    assert len(pd.read_csv(out / "left_out.csv")) == 1291 and "trips.csv" in results.info["inputs"]
 
     assert command("run", out / "scenario.toml", "--out", tmp_path / "again")[0] == 0
     again = fleetabm.open_results(tmp_path / "again")
-    assert set(results.tables) - set(again.tables) == {"left_out"}
+    assert again.tables == results.tables
     for name in again.tables:
         pd.testing.assert_frame_equal(again[name], results[name], check_exact=True)
 

@@ -9,19 +9,6 @@ from fleetabm.geography.overlap import closed_shares
 from fleetabm.inputs.logbook import read_logbook
 from fleetabm.inputs.shapes import read_shapes
 
-COLUMNS = {
-    "trip": "TRIPID",
-    "vessel": "PERMIT.y",
-    "landed": "DATE_TRIP",
-    "days": "TRIP_LENGTH",
-    "zone": "ZoneID",
-    "lon": "DDLON",
-    "lat": "DDLAT",
-    "weight": "LANDED_OBSCURED",
-    "revenue": "DOLLAR_2020_OBSCURED",
-    "cost": "TRIP_COST_WINSOR_2020_DOL",
-}
-
 
 @pytest.fixture(scope="module")
 def folder(shared_data):
@@ -29,9 +16,9 @@ def folder(shared_data):
 
 
 @pytest.fixture(scope="module")
-def logbook(folder):
+def logbook(folder, scallop_columns):
     zones = folder / "ten_minute_squares.geojson"
-    return read_logbook(folder / "trips.csv", columns=COLUMNS, weight_unit="lb", zones=zones)
+    return read_logbook(folder / "trips.csv", columns=scallop_columns, weight_unit="lb", zones=zones)
 
 
 def test_profile(logbook):
@@ -80,9 +67,9 @@ SAVERS = {
 
 
 @pytest.mark.parametrize("name", SAVERS)
-def test_every_form_gives_the_same_trips(folder, logbook, tmp_path, name):
+def test_every_form_gives_the_same_trips(folder, logbook, tmp_path, name, scallop_columns):
     rows = pd.read_csv(folder / "trips.csv", parse_dates=["DATE_TRIP"], nrows=500)
     SAVERS[name](rows[::-1], tmp_path / name)
-    trips = read_logbook(tmp_path / name, columns=COLUMNS, weight_unit="lb").trips
+    trips = read_logbook(tmp_path / name, columns=scallop_columns, weight_unit="lb").trips
     expected = logbook.trips[logbook.trips["row"] <= 501].reset_index(drop=True)
     pd.testing.assert_frame_equal(trips.drop(columns="row"), expected.drop(columns="row"), check_exact=True)
