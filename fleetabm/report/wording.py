@@ -1,6 +1,7 @@
 """A run's results in plain sentences and small tables, for the terminal and the report alike."""
 
 import math
+from functools import cached_property
 
 import pandas as pd
 
@@ -121,7 +122,7 @@ class Account:
                     f"({rival.model}, {rival.log_loss:.3f})."
                 )
         if (reference := self._scenario.reference) and "effort" in self._results:
-            observed, simulated = self._shares()
+            observed, simulated = self._shares
             landings = by_year(self._results, "catch", "landings")[self._first].groupby("year").mean()[:EARLY_YEARS]
             sentences.append(
                 f"At first '{self._first}' lands {figure(landings.mean())} t a year, against the logbook's "
@@ -130,6 +131,7 @@ class Account:
             )
         return sentences
 
+    @cached_property
     def _shares(self) -> tuple[pd.Series, pd.Series]:
         """Each area's share of the days at sea: in the reference years, and early in the first regime."""
         assert self._scenario.reference
@@ -181,7 +183,7 @@ class Account:
             if (step := record.step) and step != self._scenario.step:
                 sentences.append(f"The model was fitted with news each {step}, but gets it each {self._scenario.step}.")
         if self._scenario.reference and "effort" in self._results:
-            observed, simulated = self._shares()
+            observed, simulated = self._shares
             for regime in self._others:
                 closed = closed_share(self._results, regime)
                 real, modelled = closed @ observed, closed @ simulated

@@ -13,7 +13,7 @@ from fleetabm.scenario.fleets import FleetSpec
 from fleetabm.scenario.regimes import Closure, Regime, valid_shapes
 from fleetabm.scenario.section import Files, Section, Year, require_known
 from fleetabm.scenario.settings import apply_settings
-from fleetabm.scenario.stocks import AgeStructuredStockSpec, StockSpec
+from fleetabm.scenario.stocks import AgeStructuredStockSpec, StockSpec, priced_by_area
 from fleetabm.scenario.tables import LATITUDE, LONGITUDE, NAME, Column, table_of
 
 FORMAT_VERSION = 1
@@ -129,8 +129,7 @@ class Scenario(Section):
 
     def _check_stock(self, place: str, stock: StockSpec) -> None:
         self._require_areas(f"{place}.areas", stock.areas)
-        priced_by_area = stock.areas is not None and "price" in stock.areas
-        if priced_by_area and stock.price is not None:
+        if priced_by_area(stock) and stock.price is not None:
             raise InputError(f"{place}: give a price, or a price column in areas, and not both.")
         if not isinstance(stock, AgeStructuredStockSpec):
             return
@@ -150,7 +149,7 @@ class Scenario(Section):
         require_known(f"{place}.catchability", "stock", fleet.catchability, self.stocks)
         for name in fleet.catchability:
             stock = self.stocks[name]
-            if stock.price is None and (stock.areas is None or "price" not in stock.areas):
+            if stock.price is None and not priced_by_area(stock):
                 raise InputError(f"stocks.{name}: {place} catches this stock, so give it a price (per tonne).")
         aged = {name: stock for name, stock in self.stocks.items() if isinstance(stock, AgeStructuredStockSpec)}
         require_known(f"{place}.selectivity", "age-structured stock", fleet.selectivity, aged)

@@ -187,3 +187,8 @@ StockSpec = Annotated[
         _kind, custom_error_type="stock_kind", custom_error_message="kind should be 'age-structured' or 'fixed'"
     ),
 ]
+
+
+def priced_by_area(stock: StockSpec) -> bool:
+    """Whether a stock's prices are a column of its areas."""
+    return stock.areas is not None and "price" in stock.areas

@@ -42,13 +42,13 @@ def closure_rule(history: History, path: Path, only: Sequence[str], season: str 
             "with --only, or a part of the year with --season."
         )
     outline = pd.DataFrame({"name": list(shapes), "shape": shapely.to_wkt(list(shapes.values()), rounding_precision=6)})
-    rule = {
+    return {
         "kind": "closure",
         "areas": shares.index[shares == 1].tolist(),
         "partly": shares[(shares > 0) & (shares < 1)].to_dict(),
+        "season": season,
         "outline": outline,
     }
-    return rule | ({"season": season} if season is not None else {})
 
 
 def _extent(shape: shapely.Geometry) -> str:
