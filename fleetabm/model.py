@@ -9,6 +9,7 @@ from fleetabm.biology.stocks import build_stocks
 from fleetabm.clock import Clock
 from fleetabm.economics.prices import prices
 from fleetabm.errors import InputError
+from fleetabm.fishing.harvest import Harvest
 from fleetabm.fleet.fleet import Fleet
 from fleetabm.fleet.vessel import Vessel
 from fleetabm.management.closures import openness
@@ -34,6 +35,7 @@ class Fishery(mesa.Model):
         self.clock = Clock(scenario.step, scenario.first_year, scenario.years)
         self.stocks = {stock.name: stock for stock in build_stocks(scenario, streams)}
         self.fleets = {name: Fleet(name, scenario, self.clock, streams) for name in scenario.fleets}
+        self._harvests = [Harvest(stock, scenario) for stock in self.stocks.values()]
         self.prices = prices(scenario)
         self._openness = [openness(scenario, self.regime, name) for name in self.fleets]
         # A row for each fleet, then one for prescribed fishing mortality, whose "effort" is the passing of time.
@@ -47,6 +49,8 @@ class Fishery(mesa.Model):
         if clock.step == 0:
             for stock in stocks:
                 stock.start_year(clock)
+            for harvest in self._harvests:
+                harvest.start_year()
             for fleet in fleets:
                 fleet.start_year()
         for stock in stocks:
@@ -57,10 +61,12 @@ class Fishery(mesa.Model):
         for number, fleet in enumerate(fleets):
             fleet.sail(clock, self._openness[number], self.effort[number])
         # All effort is in before any fish die, so the order of vessels and fleets cannot matter.
-        for number, stock in enumerate(stocks):
-            stock.fish(clock, self.effort, self.catch_rate[number])
+        for number, harvest in enumerate(self._harvests):
+            harvest.take(clock, self.effort, self.catch_rate[number])
         for number, fleet in enumerate(fleets):
             fleet.land(clock, self.catch_rate[:, number], self.prices)
+        for stock in stocks:
+            stock.move(clock)
         if clock.ends_year:
             for stock in stocks:
                 stock.end_year()

@@ -21,14 +21,14 @@ def ogive(x: Floats, x50: float, x75: float) -> Floats:
     return expit(np.log(3.0) * (x - x50) / (x75 - x50))
 
 
-def _mid_step_ages(life: LifeHistory, step: Step) -> Floats:
+def mid_step_ages(life: LifeHistory, step: Step) -> Floats:
     steps = STEPS_PER_YEAR[step]
     return np.array(life.ages) + (np.arange(steps)[:, None] + 0.5) / steps
 
 
 def at_age(life: LifeHistory, step: Step, value: float | list[float] | Ogive) -> Floats:
     """A number, a list by age or an ogive, as (steps, ages). An ogive is read in the middle of each step."""
-    age = _mid_step_ages(life, step)
+    age = mid_step_ages(life, step)
     if not isinstance(value, Ogive):
         return np.zeros_like(age) + value
     return ogive(length_at(life.growth, age) if value.by_length and life.growth else age, *value.points)
@@ -48,7 +48,7 @@ class YearAtAge:
     @classmethod
     def of(cls, life: LifeHistory, step: Step) -> "YearAtAge":
         if life.growth and life.weight is None:
-            weight = life.growth.weight_a * length_at(life.growth, _mid_step_ages(life, step)) ** life.growth.weight_b
+            weight = life.growth.weight_a * length_at(life.growth, mid_step_ages(life, step)) ** life.growth.weight_b
         else:
             weight = at_age(life, step, life.weight or 0.0)
         return cls(

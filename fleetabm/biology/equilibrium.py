@@ -47,18 +47,16 @@ def fish_a_year(
     """From the numbers on 1 January: the survivors, the catch rate by step and area, and the stock's F by age."""
     steps, areas = exposure.shape
     numbers = numbers.copy()
-    catch_rate, stock_f = np.zeros((steps, 1, areas)), np.zeros(len(numbers))
-    catchability, caught = np.ones((1, areas)), np.empty_like(numbers)
+    catch_rate, stock_f = np.zeros((steps, areas)), np.zeros(len(numbers))
+    mean_numbers, caught = np.empty_like(numbers), np.empty_like(numbers)
     for step in range(steps):
         if step == rates.recruit_step > 0:
             numbers[0] += recruits
         now = slice(step, step + 1)
-        mortality, weight = rates.natural_mortality[step], rates.weight[step]
-        survive(
-            numbers, mortality, weight, selectivity[now], catchability, exposure[now], 1 / steps,
-            catch_rate[step], caught, stock_f,
-        )  # fmt: skip
-    return numbers, catch_rate[:, 0], stock_f
+        mortality = rates.natural_mortality[step]
+        survive(numbers, mortality, selectivity[now], exposure[now], 1 / steps, mean_numbers, caught, stock_f)
+        catch_rate[step] = (selectivity[step] * rates.weight[step]) @ mean_numbers
+    return numbers, catch_rate, stock_f
 
 
 def numbers_per_recruit(rates: YearAtAge, selectivity: Floats, f: float) -> Floats:

@@ -1,51 +1,73 @@
-"""Stocks as they run: effort in, catch rates out."""
+"""Stocks as they run: fishing mortality in, mean numbers out."""
 
 from collections.abc import Iterable
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
 
-from fleetabm.biology.at_age import YearAtAge, at_age
+from fleetabm.biology.at_age import YearAtAge, at_age, length_at, mid_step_ages
 from fleetabm.biology.equilibrium import numbers_per_recruit
 from fleetabm.biology.recruitment import BevertonHolt, equilibrium_share
 from fleetabm.biology.survival import grow_older, survive
-from fleetabm.clock import Clock
+from fleetabm.clock import STEPS_PER_YEAR, Clock
 from fleetabm.errors import InputError
-from fleetabm.kernels import Floats
+from fleetabm.kernels import Floats, Integers
 from fleetabm.randomness import Streams, lognormal
 from fleetabm.scenario.schema import Scenario
-from fleetabm.scenario.stocks import AgeStructuredStockSpec, FixedStockSpec
+from fleetabm.scenario.stocks import AgeStructuredStockSpec, FixedStockSpec, Ogive
 
 
 class Stock(Protocol):
-    """What the model asks of any stock.
-
-    Arrays by gear have a row for each fleet, and a last row for fishing mortality that the scenario prescribes.
-    """
+    """What the model asks of any stock. A cohort is an age, or the part of an age that was born in one step."""
 
     name: str
+    # Each cohort's place among the stock's ages: (cohorts).
+    age_index: Integers
+    # Thousands, as a mean over the step last fished, and before the first step the starting numbers: (cohorts, areas).
+    mean_numbers: Floats
+
+    @property
+    def weight(self) -> Floats:
+        """This year's kilograms: (steps, cohorts)."""
+
+    @property
+    def length(self) -> Floats | None:
+        """This year's centimetres, if the stock has growth: (steps, cohorts)."""
+
+    @property
+    def prescribed_f(self) -> Floats | None:
+        """This year's fishing mortality by no fleet, if any is given: (steps, cohorts), a year."""
+
+    def by_cohort(self, curve: float | list[float] | Ogive) -> Floats:
+        """A number, a list by age or an ogive, as this year's (steps, cohorts)."""
 
     def start_year(self, clock: Clock) -> None: ...
 
     def recruit(self, clock: Clock) -> None: ...
 
-    def fish(self, clock: Clock, effort: Floats, catch_rate: Floats) -> None:
-        """Apply a step's effort (gears, areas; standard days), and set the tonnes that each day caught."""
+    def fish(self, clock: Clock, selectivity: Floats, exposure: Floats) -> None:
+        """Take a step's deaths. F dt sums selectivity (gears, cohorts) x exposure (gears, areas) over the gears."""
+
+    def move(self, clock: Clock) -> None: ...
 
     def end_year(self) -> None: ...
 
 
-def _catchability(scenario: Scenario, stock: str) -> Floats:
-    return np.array([*(fleet.catchability.get(stock, 0.0) for fleet in scenario.fleets.values()), 0.0])[:, None]
-
-
 class FixedStock:
-    """Catch rates that fishing does not change."""
+    """Catch rates that fishing does not change: one cohort of 1 kg, whose numbers are the tonnes a standard day."""
+
+    length = prescribed_f = None
 
     def __init__(self, name: str, spec: FixedStockSpec, scenario: Scenario) -> None:
         self.name = name
-        self._catch_rate = _catchability(scenario, name) * scenario.by_area(spec.areas, "catch_rate")
+        self.age_index = np.zeros(1, np.int64)
+        self.mean_numbers = np.array([scenario.by_area(spec.areas, "catch_rate")])
+        self.weight = np.ones((STEPS_PER_YEAR[scenario.step], 1))
+
+    def by_cohort(self, curve: float | list[float] | Ogive) -> Floats:
+        assert isinstance(curve, float), "the schema gives a fixed stock no curves"
+        return curve * self.weight
 
     def start_year(self, clock: Clock) -> None:
         pass
@@ -53,8 +75,11 @@ class FixedStock:
     def recruit(self, clock: Clock) -> None:
         pass
 
-    def fish(self, clock: Clock, effort: Floats, catch_rate: Floats) -> None:
-        catch_rate[:] = self._catch_rate
+    def fish(self, clock: Clock, selectivity: Floats, exposure: Floats) -> None:
+        pass
+
+    def move(self, clock: Clock) -> None:
+        pass
 
     def end_year(self) -> None:
         pass
@@ -71,22 +96,44 @@ class AgeStructuredStock:
         self.spec = spec
         self._stream = streams("recruitment", name)
         self._usual_rates = self.rates = YearAtAge.of(spec, scenario.step)
-        curves = [fleet.selectivity.get(name, spec.selectivity) for fleet in scenario.fleets.values()]
-        self._selectivity = np.stack([at_age(spec, scenario.step, curve) for curve in [*curves, 0.0]], axis=1)
+        self._step = scenario.step
+        self.age_index = np.arange(len(spec.ages))
+        self.length = None if spec.growth is None else length_at(spec.growth, mid_step_ages(spec, scenario.step))
         size = scenario.areas["size"].to_numpy(np.float64)
-        self._catchability = _catchability(scenario, name) / size
-        self._catchability[-1] = 1.0
         self._recruit_share = size / size.sum() if spec.areas is None else scenario.by_area(spec.areas, "recruit_share")
 
         selectivity = at_age(spec, scenario.step, spec.selectivity)
         self._curve = self._recruitment_curve(selectivity)
         self.numbers = self._initial_numbers(scenario, selectivity)
+        self.mean_numbers = self.numbers.copy()
         self.opening, self.caught = np.zeros_like(self.numbers), np.zeros_like(self.numbers)
         self.fishing_mortality = np.zeros(len(spec.ages))
         self.biomass = self.recruits = 0.0
         self.spawning_biomass = self.rates.spawning_biomass(self.numbers)
         # The fish that recruit this year were spawned first_age years ago, and never later than last year.
         self._spawners = [self.spawning_biomass] * max(spec.first_age, 1)
+
+    @property
+    def weight(self) -> Floats:
+        return self.rates.weight
+
+    @property
+    def prescribed_f(self) -> Floats | None:
+        return None if self.spec.schedule is None else self.rates.fishing_mortality
+
+    def by_cohort(self, curve: float | list[float] | Ogive) -> Floats:
+        return at_age(self.spec, self._step, curve)
+
+    def year_summary(self) -> dict[str, float]:
+        """The year's row of the table `stock`, once its last step is over."""
+        totals = {"biomass": self.biomass, "ssb": self.spawning_biomass, "recruits": self.recruits}
+        return totals | {"f": float(self.fishing_mortality.max())}
+
+    def step_population(self) -> dict[str, Any]:
+        """The last step's rows of the table `population`, as new arrays. `area` is the area's place in the list."""
+        age, area = np.indices(self.opening.shape).reshape(2, -1)
+        numbers = {"numbers": self.opening.flatten(), "caught": self.caught.flatten()}
+        return {"age": age + self.spec.first_age, "area": area} | numbers
 
     def _recruitment_curve(self, selectivity: Floats) -> BevertonHolt | None:
         if self.spec.steepness is None or self.spec.unfished_recruits is None:
@@ -113,7 +160,6 @@ class AgeStructuredStock:
     def start_year(self, clock: Clock) -> None:
         if (schedule := self.spec.schedule) is not None:
             self.rates = self._usual_rates.scheduled(schedule[schedule["year"] == clock.year], self.spec.first_age)
-            self._selectivity[:, -1] = self.rates.fishing_mortality
         self.fishing_mortality[:] = 0.0
         # Only the starting numbers can hold fish of the first age now. They are then the first year's recruits.
         self.recruits = float(self.numbers[0].sum())
@@ -135,13 +181,15 @@ class AgeStructuredStock:
             self.biomass = float((self.rates.weight[0] * self.numbers.sum(axis=1)).sum())
             self.spawning_biomass = self.rates.spawning_biomass(self.numbers)
 
-    def fish(self, clock: Clock, effort: Floats, catch_rate: Floats) -> None:
-        step, rates = clock.step, self.rates
+    def fish(self, clock: Clock, selectivity: Floats, exposure: Floats) -> None:
         self.opening[:] = self.numbers
         survive(
-            self.numbers, rates.natural_mortality[step], rates.weight[step], self._selectivity[step],
-            self._catchability, effort, 1 / clock.steps_per_year, catch_rate, self.caught, self.fishing_mortality,
+            self.numbers, self.rates.natural_mortality[clock.step], selectivity, exposure, 1 / clock.steps_per_year,
+            self.mean_numbers, self.caught, self.fishing_mortality,
         )  # fmt: skip
+
+    def move(self, clock: Clock) -> None:
+        pass
 
     def end_year(self) -> None:
         self._spawners = [*self._spawners[1:], self.spawning_biomass]

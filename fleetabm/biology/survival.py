@@ -11,31 +11,27 @@ from fleetabm.kernels import Floats, kernel
 def survive(
     numbers: Floats,
     natural_mortality: Floats,
-    weight: Floats,
     selectivity: Floats,
-    catchability: Floats,
-    effort: Floats,
+    exposure: Floats,
     dt: float,
-    catch_rate: Floats,
+    mean_numbers: Floats,
     caught: Floats,
     stock_f: Floats,
 ) -> None:
     """Take one step's deaths from `numbers`, by the Baranov equation (TEMAS BIO-6, 9, 23 and FLT-13, 16).
 
-        F dt = sum over gears of selectivity x catchability x effort
+        F dt = sum over gears of selectivity x exposure
         mean numbers = N (1 - exp(-Z dt)) / (Z dt), with Z = F + M
         catch = F dt x mean numbers;  N <- N exp(-Z dt)
 
-    numbers (ages, areas), thousands; natural_mortality (ages), a year; weight (ages), kg; selectivity (gears, ages);
-    catchability (gears, areas), a day; effort (gears, areas), days; dt, years.
+    numbers (ages, areas), thousands; natural_mortality (ages), a year; selectivity (gears, ages); exposure (gears,
+    areas), catchability x effort; dt, years.
 
-    Sets `catch_rate` (gears, areas), in tonnes a day, so that each day of effort takes its share by partial F. Sets
-    `caught` (ages, areas), in thousands. Adds to `stock_f` (ages) the whole stock's -ln(sum N exp(-F dt) / sum N).
+    Sets `mean_numbers` and `caught`, both (ages, areas) in thousands.
+    Adds to `stock_f` (ages) the whole stock's -ln(sum N exp(-F dt) / sum N).
     """
-    gears, areas = effort.shape
+    gears, areas = exposure.shape
     fishing = np.empty(areas)
-    mean_numbers = np.empty(areas)
-    catch_rate[:] = 0.0
     for age in range(numbers.shape[0]):
         natural = natural_mortality[age] * dt
         natural_loss = -math.expm1(-natural)
@@ -44,25 +40,21 @@ def survive(
         fishing[:] = 0.0
         for gear in range(gears):
             for area in range(areas):
-                fishing[area] += selectivity[gear, age] * catchability[gear, area] * effort[gear, area]
+                fishing[area] += selectivity[gear, age] * exposure[gear, area]
         present = fished_away = 0.0
         for area in range(areas):
             start = numbers[age, area]
             present += start
-            mean_numbers[area] = start * unfished_mean
+            mean_numbers[age, area] = start * unfished_mean
             numbers[age, area] = start * natural_survival
             # In a short step most areas go unfished, and need no exponential of their own.
             if fishing[area] > 0.0:
                 fishing_loss = -math.expm1(-fishing[area])
                 fished_away += start * fishing_loss
                 loss = natural_loss + natural_survival * fishing_loss
-                mean_numbers[area] = start * loss / (natural + fishing[area])
+                mean_numbers[age, area] = start * loss / (natural + fishing[area])
                 numbers[age, area] *= 1.0 - fishing_loss
-            caught[age, area] = fishing[area] * mean_numbers[area]
-        for gear in range(gears):
-            selected_weight = selectivity[gear, age] * weight[age]
-            for area in range(areas):
-                catch_rate[gear, area] += selected_weight * catchability[gear, area] * mean_numbers[area]
+            caught[age, area] = fishing[area] * mean_numbers[age, area]
         if fished_away > 0.0:
             stock_f[age] -= math.log1p(-min(fished_away / present, 1.0 - 1e-16))
 

@@ -79,9 +79,8 @@ class _Recorder:
             self._record_catch(PRESCRIBED_FLEET, self._prescribed, self._prescribed * self._model.prices)
             self._prescribed[:] = 0.0
         if self._aged:
-            rows = [(s.name, s.biomass, s.spawning_biomass, s.recruits, s.fishing_mortality.max()) for s in self._aged]
-            names = ("stock", "biomass", "ssb", "recruits", "f")
-            self._add("stock", **dict(zip(names, zip(*rows, strict=True), strict=True)))
+            rows = [{"stock": stock.name} | stock.year_summary() for stock in self._aged]
+            self._add("stock", **{name: [row[name] for row in rows] for name in rows[0]})
 
     def _record_effort(self, fleet: Fleet) -> None:
         trips, days = fleet.effort
@@ -109,11 +108,9 @@ class _Recorder:
         self._add("economics", fleet=fleet.name, vessels=[len(rows)], **{n: [v.sum()] for n, v in totals.items()})
 
     def _record_population(self, stock: AgeStructuredStock) -> None:
-        age, area = np.indices(stock.opening.shape).reshape(2, -1)
-        self._add(
-            "population", step=self._clock.step + 1, stock=stock.name, age=age + stock.spec.first_age,
-            area=self._areas.take(area), numbers=stock.opening.flatten(), caught=stock.caught.flatten(),
-        )  # fmt: skip
+        rows = stock.step_population()
+        rows["area"] = self._areas.take(rows["area"])
+        self._add("population", step=self._clock.step + 1, stock=stock.name, **rows)
 
     def _record_logbook(self, fleet: Fleet, trips: Trips) -> None:
         trips = trips[np.lexsort((trips["vessel"], trips["departed"]))]

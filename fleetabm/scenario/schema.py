@@ -6,13 +6,14 @@ from typing import Annotated, Any, Self
 import pandas as pd
 from pydantic import AfterValidator, Field, PrivateAttr, model_validator
 
-from fleetabm.clock import STEPS_PER_YEAR, Step
+from fleetabm.clock import Step
 from fleetabm.errors import InputError
 from fleetabm.kernels import Floats
 from fleetabm.scenario.fleets import FleetSpec
 from fleetabm.scenario.regimes import Closure, Regime, valid_shapes
 from fleetabm.scenario.section import Files, Section, Year, require_known
 from fleetabm.scenario.settings import apply_settings
+from fleetabm.scenario.stock_checks import check_stock
 from fleetabm.scenario.stocks import AgeStructuredStockSpec, StockSpec, priced_by_area
 from fleetabm.scenario.tables import LATITUDE, LONGITUDE, NAME, Column, table_of
 
@@ -98,6 +99,10 @@ class Scenario(Section):
         return {**self.sources, **self._files.hashes}
 
     @property
+    def run_years(self) -> range:
+        return range(self.first_year, self.first_year + self.years)
+
+    @property
     def has_distances(self) -> bool:
         return self.ports is not None and "lon" in self.ports and "lon" in self.areas
 
@@ -111,7 +116,7 @@ class Scenario(Section):
             if table is not None and ("lon" in table) != ("lat" in table):
                 raise InputError(f"{place}: give both lon and lat, or neither.")
         for name, stock in self.stocks.items():
-            self._check_stock(f"stocks.{name}", stock)
+            check_stock(f"stocks.{name}", stock, self.areas, self.step, self.run_years)
         if PRESCRIBED_FLEET in self.fleets:
             raise InputError(f"fleets: the name '{PRESCRIBED_FLEET}' is taken by the results. Choose another.")
         for name, fleet in self.fleets.items():
@@ -126,24 +131,6 @@ class Scenario(Section):
     def _require_areas(self, place: str, table: pd.DataFrame | None, column: str = "area") -> None:
         if table is not None and column in table:
             require_known(place, "area", table[column].dropna().unique(), self.areas["area"])
-
-    def _check_stock(self, place: str, stock: StockSpec) -> None:
-        self._require_areas(f"{place}.areas", stock.areas)
-        if priced_by_area(stock) and stock.price is not None:
-            raise InputError(f"{place}: give a price, or a price column in areas, and not both.")
-        if not isinstance(stock, AgeStructuredStockSpec):
-            return
-        self._require_areas(f"{place}.initial_numbers", stock.initial_numbers)
-        if stock.initial_numbers is not None and stock.areas is not None:
-            listed = stock.areas["area"]
-            require_known(f"{place}.initial_numbers", "area of this stock", stock.initial_numbers["area"], listed)
-        if stock.schedule is not None and stock.schedule["step"].max() > STEPS_PER_YEAR[self.step]:
-            raise InputError(f"{place}.schedule: with step = '{self.step}', steps end at {STEPS_PER_YEAR[self.step]}.")
-        years = set(range(self.first_year, self.first_year + self.years))
-        for name in ("recruits", "schedule"):
-            table = getattr(stock, name)
-            if table is not None and (missing := years - set(table["year"])):
-                raise InputError(f"{place}.{name} has no row for {min(missing)}. Add it, or run fewer years.")
 
     def _check_fleet(self, place: str, fleet: FleetSpec) -> None:
         require_known(f"{place}.catchability", "stock", fleet.catchability, self.stocks)

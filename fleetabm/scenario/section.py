@@ -7,7 +7,17 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    Tag,
+    ValidationError,
+    model_validator,
+)
 
 from fleetabm.errors import InputError, suggestion
 from fleetabm.inputs.text import read_bytes, read_text
@@ -16,6 +26,33 @@ Positive = Annotated[float, Field(gt=0)]
 NotNegative = Annotated[float, Field(ge=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Year = Annotated[int, Field(ge=0, le=9000)]
+ByMonth = Annotated[list[NotNegative], Field(min_length=12, max_length=12)]
+
+
+def _keyed_by_year(values: dict[str, float]) -> dict[str, float]:
+    if not values or not all(year.isdecimal() for year in values):
+        raise InputError("give one number, or numbers by the year they start in, such as { 2005 = 1.0, 2010 = 1.2 }.")
+    return values
+
+
+# One number, or a number from each of some years on. The earliest also holds before its year.
+ByYear = Annotated[
+    Annotated[NotNegative, Tag("<single>")]
+    | Annotated[
+        dict[str, NotNegative],
+        BeforeValidator(lambda values: {str(year): value for year, value in values.items()}),
+        AfterValidator(_keyed_by_year),
+        Tag("<by year>"),
+    ],
+    Discriminator(lambda value: "<by year>" if isinstance(value, Mapping) else "<single>"),
+]
+
+
+def in_year(value: ByYear, year: int) -> float:
+    if not isinstance(value, dict):
+        return value
+    begun = [first for first in value if int(first) <= year]
+    return value[max(begun, key=int) if begun else min(value, key=int)]
 
 
 def file_hash(path: Path) -> str:

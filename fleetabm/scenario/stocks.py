@@ -7,6 +7,7 @@ import pandas as pd
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from fleetabm.errors import InputError
+from fleetabm.scenario.economics import Priced
 from fleetabm.scenario.section import NotNegative, Positive, Section, Share
 from fleetabm.scenario.tables import NAME, Column, table_of
 
@@ -115,11 +116,10 @@ _PRICE = Column(optional=True)
 _WHOLE = Column("whole")
 
 
-class AgeStructuredStockSpec(LifeHistory):
+class AgeStructuredStockSpec(LifeHistory, Priced):
     """A stock held as numbers (thousands) by age and area."""
 
     kind: Literal["age-structured"] = "age-structured"
-    price: NotNegative | None = None
     unfished_recruits: Positive | None = None
     recruits: Annotated[pd.DataFrame, table_of({"year": _WHOLE, "recruits": Column()}, ("year",))] | None = None
     areas: (
@@ -166,13 +166,12 @@ class AgeStructuredStockSpec(LifeHistory):
         return self
 
 
-class FixedStockSpec(Section):
+class FixedStockSpec(Priced):
     """Catch rates (tonnes a standard day) that fishing does not change."""
 
     kind: Literal["fixed"]
     description: str = ""
     illustrative: bool = False
-    price: NotNegative | None = None
     areas: Annotated[pd.DataFrame, table_of({"area": NAME, "catch_rate": Column(), "price": _PRICE}, ("area",))]
 
 

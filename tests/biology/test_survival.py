@@ -14,10 +14,10 @@ from fleetabm.scenario.stocks import Growth
 
 def step(numbers, natural, selectivity, effort, dt, weight=None):
     left = np.array(numbers, float)
-    rate, caught, f = np.empty_like(effort), np.empty_like(left), np.zeros(len(left))
+    mean, caught, f = np.empty_like(left), np.empty_like(left), np.zeros(len(left))
     weight = np.ones(len(left)) if weight is None else weight
-    survive(left, np.array(natural), weight, selectivity, np.ones_like(effort), effort, dt, rate, caught, f)
-    return left, rate, caught, f
+    survive(left, np.array(natural), selectivity, effort, dt, mean, caught, f)
+    return left, (selectivity * weight) @ mean, caught, f
 
 
 def test_a_month_of_fishing_wx14():

@@ -31,6 +31,8 @@ def test_the_reference_effort_gives_the_observed_catches_for_ever(scenario, rece
     )
     season = effort.groupby(recent["departed"].dt.month).sum().to_numpy() / effort.sum()
     daily = season / [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
+    catchability = scenario.fleets["logbook"].catchability["sea-scallop"] / scenario.areas["size"].to_numpy()
+    selectivity = stock.by_cohort(stock.spec.selectivity)
     for _ in range(4):
         caught = 0
         for day in range(365):
@@ -38,9 +40,9 @@ def test_the_reference_effort_gives_the_observed_catches_for_ever(scenario, rece
             if day == 0:
                 stock.start_year(clock)
             stock.recruit(clock)
-            model.effort[0] = by_zone * daily[clock.period]
-            stock.fish(clock, model.effort, model.catch_rate[0])
-            caught += model.effort[0] * model.catch_rate[0, 0]
+            exposure = catchability * by_zone * daily[clock.period]
+            stock.fish(clock, selectivity[day, None], exposure[None])
+            caught += exposure * ((selectivity * stock.weight)[day] @ stock.mean_numbers)
         np.testing.assert_allclose(caught, landed, rtol=1e-8)
         assert stock.fishing_mortality.max() == pytest.approx(0.4)
         stock.end_year()

@@ -1,0 +1,1 @@
+"""Gear on fish: what effort catches, keeps and earns. Knows nothing of agents."""
