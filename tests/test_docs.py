@@ -11,7 +11,8 @@ import pytest
 import fleetabm
 from fleetabm.cli import main
 from fleetabm.fleet.covariates import COVARIATES
-from fleetabm.scenario import fleets, regimes, schema, stocks
+from fleetabm.scenario import fleets, regimes, schema, stock_recruitment, stocks
+from fleetabm.scenario.economics import Priced
 from fleetabm.scenario.section import Section
 from fleetabm.study.specification import FitSpecification
 
@@ -55,14 +56,24 @@ def test_the_toml_examples_load():
     assert results["comparison"].query("regime == 'spawning' and measure == 'landings'")["high"].item() < 0
 
 
+def test_the_stock_example_runs():
+    results = fleetabm.run(fleetabm.load_scenario(tomllib.loads(blocks("stocks.md", "toml")[0])))
+    stock = results["stock"]
+    assert stock["inflow"].any() and (stock["reproductive_ssb"] < stock["effective_ssb"]).all()
+
+
+def keys_of(*modules):
+    """The keys of the sections that these modules define."""
+    sections = [each for module in modules for each in vars(module).values() if isinstance(each, type)]
+    defined = [each for each in sections if each.__module__ in [module.__name__ for module in modules]]
+    return {key for each in defined if issubclass(each, Section) for key in each.model_fields}
+
+
 def test_every_public_name_and_key_is_in_the_manual():
-    sections = [each for module in (fleets, regimes, schema, stocks) for each in vars(module).values()]
-    keys = [
-        key for each in sections if isinstance(each, type) and issubclass(each, Section) for key in each.model_fields
-    ]
     expected = {
         "python.md": [name for name in fleetabm.__all__ if getattr(fleetabm, name)],
-        "scenarios.md": keys,
+        "scenarios.md": [*keys_of(fleets, regimes, schema), *Priced.model_fields],
+        "stocks.md": keys_of(stocks, stock_recruitment) - set(Priced.model_fields),
         "closure-study.md": [*FitSpecification.model_fields, *COVARIATES],
     }
     for name, words in expected.items():

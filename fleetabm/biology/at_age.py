@@ -1,19 +1,23 @@
-"""A life history as arrays by step of the year and age."""
+"""A life history as arrays by step of the year and cohort."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from fleetabm.clock import STEPS_PER_YEAR, Step, step_of_month
+from fleetabm.biology.cohorts import Cohorts
+from fleetabm.biology.seasons import mean_by_step
 from fleetabm.kernels import Floats
 from fleetabm.scenario.stocks import Growth, LifeHistory, Ogive
 
+Curve = float | list[float] | Ogive
 
-def length_at(growth: Growth, age: Floats) -> Floats:
+
+def length_at(growth: Growth, age: Floats, k_factor: float = 1.0) -> Floats:
     """Von Bertalanffy length in cm, never below 0 (TEMAS BIO-2)."""
-    return growth.linf * np.maximum(-np.expm1(-growth.k * (age - growth.t0)), 0.0)
+    return growth.linf * np.maximum(-np.expm1(-growth.k * k_factor * (age - growth.t0)), 0.0)
 
 
 def ogive(x: Floats, x50: float, x75: float) -> Floats:
@@ -21,54 +25,59 @@ def ogive(x: Floats, x50: float, x75: float) -> Floats:
     return expit(np.log(3.0) * (x - x50) / (x75 - x50))
 
 
-def mid_step_ages(life: LifeHistory, step: Step) -> Floats:
-    steps = STEPS_PER_YEAR[step]
-    return np.array(life.ages) + (np.arange(steps)[:, None] + 0.5) / steps
-
-
-def at_age(life: LifeHistory, step: Step, value: float | list[float] | Ogive) -> Floats:
-    """A number, a list by age or an ogive, as (steps, ages). An ogive is read in the middle of each step."""
-    age = mid_step_ages(life, step)
-    if not isinstance(value, Ogive):
-        return np.zeros_like(age) + value
-    return ogive(length_at(life.growth, age) if value.by_length and life.growth else age, *value.points)
+def by_cohort(cohorts: Cohorts, length: Floats | None, curve: Curve) -> Floats:
+    """A number, a list by age or an ogive, as (steps, cohorts). An ogive is read in the middle of each step."""
+    if isinstance(curve, Ogive):
+        return ogive(length if curve.by_length and length is not None else cohorts.age, *curve.points)
+    return np.full(cohorts.age.shape, np.take(curve, cohorts.age_index) if isinstance(curve, list) else curve, float)
 
 
 @dataclass(frozen=True)
 class YearAtAge:
-    """One year's rates, each (steps, ages). Mortality is per year and weight is in kg."""
+    """One year's rates, each (steps, cohorts). Mortality is per year, length is in cm and weight is in kg.
+
+    `maturity` is (steps, cohorts, curves): the stock's usual curve, then those of areas that have their own.
+    """
 
     natural_mortality: Floats
     fishing_mortality: Floats
+    length: Floats | None
     weight: Floats
     maturity: Floats
-    recruit_step: int
-    plus_group: bool
 
-    @classmethod
-    def of(cls, life: LifeHistory, step: Step) -> "YearAtAge":
-        if life.growth and life.weight is None:
-            weight = life.growth.weight_a * length_at(life.growth, mid_step_ages(life, step)) ** life.growth.weight_b
-        else:
-            weight = at_age(life, step, life.weight or 0.0)
-        return cls(
-            natural_mortality=at_age(life, step, life.natural_mortality),
-            fishing_mortality=at_age(life, step, 0.0),
-            weight=weight,
-            maturity=at_age(life, step, life.maturity),
-            recruit_step=step_of_month(step, life.recruit_month),
-            plus_group=life.plus_group,
-        )
-
-    def scheduled(self, rows: pd.DataFrame, first_age: int) -> "YearAtAge":
+    def scheduled(self, rows: pd.DataFrame, cohorts: Cohorts, first_age: int) -> "YearAtAge":
         """A copy with the values that a year's rows of a schedule give."""
         changed = {}
         for name in rows.columns.drop(["year", "step", "age"]):
-            given = rows[rows[name].notna()]
-            changed[name] = getattr(self, name).copy()
-            changed[name][given["step"] - 1, given["age"] - first_age] = given[name]
+            by_age = np.full((cohorts.steps, len(cohorts.rows)), np.nan)
+            by_age[rows["step"] - 1, rows["age"] - first_age] = rows[name]
+            usual = getattr(self, name)
+            given = by_age.take(cohorts.age_index, axis=1).reshape(usual.shape)
+            changed[name] = np.where(np.isnan(given), usual, given)
         return replace(self, **changed)
 
-    def spawning_biomass(self, numbers: Floats) -> float:
-        """Tonnes of mature fish among `numbers` (ages, areas; thousands) on 1 January."""
-        return float((self.weight[0] * self.maturity[0] * numbers.sum(axis=1)).sum())
+
+class LifeTable:
+    """Gives a year's rates. `usual` are those of a year with no noise."""
+
+    def __init__(self, life: LifeHistory, cohorts: Cohorts, own_maturity: Sequence[Curve] = ()) -> None:
+        self._life, self._cohorts, self._maturity = life, cohorts, [life.maturity, *own_maturity]
+        growth = life.growth
+        self._condition = mean_by_step(growth.condition, cohorts.step)[:, None] if growth and growth.condition else 1.0
+        self.usual = self.at(None if growth is None else length_at(growth, cohorts.age))
+
+    def at(self, length: Floats | None, condition_factor: float = 1.0) -> YearAtAge:
+        """The rates of a year in which the cohorts have these lengths (TEMAS BIO-3 to 5)."""
+        life, cohorts = self._life, self._cohorts
+        if life.weight is not None:
+            weight = by_cohort(cohorts, length, life.weight)
+        else:
+            assert life.growth and length is not None, "the schema requires growth where there is no weight"
+            weight = condition_factor * self._condition * life.growth.weight_a * length**life.growth.weight_b
+        return YearAtAge(
+            natural_mortality=by_cohort(cohorts, length, life.natural_mortality),
+            fishing_mortality=np.zeros_like(weight),
+            length=length,
+            weight=weight,
+            maturity=np.stack([by_cohort(cohorts, length, curve) for curve in self._maturity], axis=-1),
+        )

@@ -1,10 +1,13 @@
-"""Death by fishing and natural causes within a step, and ageing at the end of a year."""
+"""Death by fishing and natural causes within a step."""
 
 import math
 
 import numpy as np
 
 from fleetabm.kernels import Floats, kernel
+
+# The columns of a step's totals over all areas. FISHED_AWAY would have been caught if no fish died naturally.
+TOTALS = PRESENT, FISHED_AWAY, MEAN, CAUGHT = range(4)
 
 
 @kernel
@@ -14,55 +17,49 @@ def survive(
     selectivity: Floats,
     exposure: Floats,
     dt: float,
-    mean_numbers: Floats,
-    caught: Floats,
-    stock_f: Floats,
+    record: Floats,
+    totals: Floats,
 ) -> None:
-    """Take one step's deaths from `numbers`, by the Baranov equation (TEMAS BIO-6, 9, 23 and FLT-13, 16).
+    """Take one step's deaths from `numbers`, by the Baranov equation (TEMAS BIO-6, 9 and FLT-13, 16).
 
         F dt = sum over gears of selectivity x exposure
         mean numbers = N (1 - exp(-Z dt)) / (Z dt), with Z = F + M
         catch = F dt x mean numbers;  N <- N exp(-Z dt)
 
-    numbers (ages, areas), thousands; natural_mortality (ages), a year; selectivity (gears, ages); exposure (gears,
-    areas), catchability x effort; dt, years.
+    numbers (cohorts, areas), thousands; natural_mortality (cohorts), a year; selectivity (gears, cohorts); exposure
+    (gears, areas), catchability x effort; dt, years.
 
-    Sets `mean_numbers` and `caught`, both (ages, areas) in thousands.
-    Adds to `stock_f` (ages) the whole stock's -ln(sum N exp(-F dt) / sum N).
+    Sets `record` (3, cohorts, areas) to the opening numbers, the mean numbers and the catch, and `totals` (cohorts, 4)
+    to the sums over areas of N, N (1 - exp(-F dt)), mean numbers and catch. All are thousands.
     """
     gears, areas = exposure.shape
     fishing = np.empty(areas)
-    for age in range(numbers.shape[0]):
-        natural = natural_mortality[age] * dt
+    for cohort in range(numbers.shape[0]):
+        natural = natural_mortality[cohort] * dt
         natural_loss = -math.expm1(-natural)
         natural_survival = math.exp(-natural)
         unfished_mean = natural_loss / natural if natural > 0.0 else 1.0
         fishing[:] = 0.0
         for gear in range(gears):
-            for area in range(areas):
-                fishing[area] += selectivity[gear, age] * exposure[gear, area]
-        present = fished_away = 0.0
+            selected = selectivity[gear, cohort]
+            if selected > 0.0:
+                for area in range(areas):
+                    fishing[area] += selected * exposure[gear, area]
+        present = fished_away = all_mean = all_caught = 0.0
         for area in range(areas):
-            start = numbers[age, area]
-            present += start
-            mean_numbers[age, area] = start * unfished_mean
-            numbers[age, area] = start * natural_survival
+            start = numbers[cohort, area]
+            mean, left, caught = start * unfished_mean, start * natural_survival, 0.0
             # In a short step most areas go unfished, and need no exponential of their own.
             if fishing[area] > 0.0:
                 fishing_loss = -math.expm1(-fishing[area])
                 fished_away += start * fishing_loss
-                loss = natural_loss + natural_survival * fishing_loss
-                mean_numbers[age, area] = start * loss / (natural + fishing[area])
-                numbers[age, area] *= 1.0 - fishing_loss
-            caught[age, area] = fishing[area] * mean_numbers[age, area]
-        if fished_away > 0.0:
-            stock_f[age] -= math.log1p(-min(fished_away / present, 1.0 - 1e-16))
-
-
-def grow_older(numbers: Floats, plus_group: bool) -> None:
-    """Move every cohort up one age, in place. The oldest stay in a plus group, and otherwise die (TEMAS BIO-8)."""
-    oldest = numbers[-1].copy()
-    numbers[1:] = numbers[:-1].copy()
-    numbers[0] = 0.0
-    if plus_group:
-        numbers[-1] += oldest
+                mean = start * (natural_loss + natural_survival * fishing_loss) / (natural + fishing[area])
+                left *= 1.0 - fishing_loss
+                caught = fishing[area] * mean
+                all_caught += caught
+            present += start
+            all_mean += mean
+            numbers[cohort, area] = left
+            record[0, cohort, area], record[1, cohort, area], record[2, cohort, area] = start, mean, caught
+        totals[cohort, PRESENT], totals[cohort, FISHED_AWAY] = present, fished_away
+        totals[cohort, MEAN], totals[cohort, CAUGHT] = all_mean, all_caught

@@ -4,22 +4,36 @@ from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 import pandas as pd
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
 from fleetabm.errors import InputError
 from fleetabm.scenario.economics import Priced
-from fleetabm.scenario.section import NotNegative, Positive, Section, Share
+from fleetabm.scenario.section import ByMonth, ByYear, NotNegative, Positive, Section, Share
+from fleetabm.scenario.stock_movement import (
+    SUM_TOLERANCE,
+    HabitatTable,
+    MigrationTable,
+    check_habitat,
+    check_migration,
+)
+from fleetabm.scenario.stock_recruitment import Inflow, StockRecruit, one_of
 from fleetabm.scenario.tables import NAME, Column, table_of
+
+# Normal noise is drawn again where it is not positive, so a wider spread would lift its mean well above 1.
+_NormalCv = Annotated[float, Field(ge=0, le=0.5)]
 
 
 class Growth(Section):
-    """Length (cm) = linf (1 - exp(-k (age - t0))); weight (kg) = weight_a length^weight_b."""
+    """Length (cm) = linf (1 - exp(-k (age - t0))); weight (kg) = condition weight_a length^weight_b."""
 
     linf: Positive
     k: Positive
     t0: float = 0.0
     weight_a: Positive
     weight_b: Positive = 3.0
+    condition: Annotated[list[Positive], Field(min_length=12, max_length=12)] | None = None
+    k_cv: _NormalCv = 0.0
+    condition_cv: _NormalCv = 0.0
 
 
 class Ogive(Section):
@@ -57,6 +71,16 @@ RateAtAge = Annotated[
 ShareAtAge = Annotated[Annotated[Ogive, Tag("<single>")] | Annotated[list[Share], Tag("<list>")], Discriminator(_form)]
 Steepness = Annotated[float, Field(gt=0.2, le=1)]
 Age = Annotated[int, Field(ge=0, le=300)]
+FMethod = Literal["survivors", "mean-numbers", "catch"]
+
+
+def _not_all_zero(weights: list[float]) -> list[float]:
+    if not any(weights):
+        raise InputError("every month is 0. Give at least one a weight.")
+    return weights
+
+
+Season = Annotated[ByMonth, AfterValidator(_not_all_zero)]
 
 
 class LifeHistory(Section):
@@ -74,7 +98,7 @@ class LifeHistory(Section):
     selectivity: ShareAtAge
     steepness: Steepness | None = None
     recruitment_cv: NotNegative = 0.0
-    recruit_month: Annotated[int, Field(ge=1, le=12)] = 1
+    recruit_month: Annotated[int, Field(ge=1, le=12)] | None = None
     current_f: NotNegative | None = None
 
     @property
@@ -99,6 +123,8 @@ class LifeHistory(Section):
             raise InputError("last_age must be above first_age.")
         if self.growth is None and self.weight is None:
             raise InputError("give growth, or weight: a list of kilograms at age.")
+        if self.weight is not None and self.growth and (self.growth.condition or self.growth.condition_cv):
+            raise InputError("growth's condition and condition_cv act on the weights that weight replaces. Remove one.")
         for name in ("natural_mortality", "weight", "maturity", "selectivity"):
             self.check_at_age(name, getattr(self, name))
         return self
@@ -111,9 +137,26 @@ class StockFile(LifeHistory):
     steepness: Steepness
     current_f: Positive
 
+    @model_validator(mode="before")
+    @classmethod
+    def _no_scenario_keys(cls, data: Any) -> Any:
+        for name in data if isinstance(data, Mapping) else ():
+            if name in AgeStructuredStockSpec.model_fields and name not in cls.model_fields:
+                raise InputError(f"'{name}' is a key of a scenario's stock, which a study cannot use. Remove it.")
+        return data
+
 
 _PRICE = Column(optional=True)
 _WHOLE = Column("whole")
+_SHARE = Column(high=1, optional=True)
+_AREAS = {
+    "area": NAME,
+    "recruit_share": _SHARE,
+    "inflow_recruit_share": _SHARE,
+    "spawning_success": _SHARE,
+    "inflow_spawning_success": _SHARE,
+    "price": _PRICE,
+}
 
 
 class AgeStructuredStockSpec(LifeHistory, Priced):
@@ -122,10 +165,19 @@ class AgeStructuredStockSpec(LifeHistory, Priced):
     kind: Literal["age-structured"] = "age-structured"
     unfished_recruits: Positive | None = None
     recruits: Annotated[pd.DataFrame, table_of({"year": _WHOLE, "recruits": Column()}, ("year",))] | None = None
-    areas: (
-        Annotated[pd.DataFrame, table_of({"area": NAME, "recruit_share": Column(high=1), "price": _PRICE}, ("area",))]
-        | None
-    ) = None
+    stock_recruit: StockRecruit | None = None
+    recruitment_trend: ByYear = 1.0
+    inflow: Inflow | None = None
+    recruit_season: Season | None = None
+    spawning_season: Season | None = None
+    areas: Annotated[pd.DataFrame, table_of(_AREAS, ("area",))] | None = None
+    maturity_by_area: dict[str, ShareAtAge] = {}
+    migration: MigrationTable | None = None
+    diffusion: RateAtAge | None = None
+    habitat: HabitatTable | None = None
+    larval_dispersal_km: Positive | None = None
+    f_method: Annotated[FMethod, one_of(FMethod)] = "survivors"
+    mean_f_ages: Annotated[list[Age], Field(min_length=2, max_length=2)] | None = None
     initial_numbers: (
         Annotated[pd.DataFrame, table_of({"age": _WHOLE, "area": NAME, "numbers": Column()}, ("age", "area"))] | None
     ) = None
@@ -148,36 +200,99 @@ class AgeStructuredStockSpec(LifeHistory, Priced):
         | None
     ) = None
 
+    @property
+    def recruit_lag(self) -> int:
+        """The years from spawning to recruitment."""
+        return max(self.first_age, 1)
+
+    @property
+    def moves(self) -> bool:
+        """Whether fish ever leave the area where they recruit."""
+        return self.migration is not None or self.diffusion is not None
+
     @model_validator(mode="after")
     def _is_determined(self) -> Self:
-        curve = [self.steepness is not None, self.unfished_recruits is not None]
-        if not (all(curve) if self.recruits is None else not any(curve)):
-            raise InputError("give either steepness and unfished_recruits, or a table of recruits by year.")
+        by_steepness = [self.steepness is not None, self.unfished_recruits is not None]
+        ways = [any(by_steepness), self.stock_recruit is not None, self.recruits is not None]
+        if sum(ways) != 1 or any(by_steepness) != all(by_steepness):
+            raise InputError(
+                "give either steepness and unfished_recruits, or stock_recruit, or a table of recruits by year."
+            )
         if self.initial_numbers is not None and self.current_f is not None:
             raise InputError("current_f only sets the starting numbers, which initial_numbers gives. Remove one.")
         if self.initial_numbers is None and self.recruits is not None:
             raise InputError("with a table of recruits, give initial_numbers too.")
-        if self.areas is not None and abs((total := self.areas["recruit_share"].sum()) - 1) > 1e-6:
-            raise InputError(f"areas: recruit_share sums to {total:.7g}. Make it sum to 1.")
+        if self.recruit_month is not None and self.recruit_season is not None:
+            raise InputError("recruit_month and recruit_season both say when recruits arrive. Remove one.")
+        return self
+
+    @model_validator(mode="after")
+    def _names_its_own_ages(self) -> Self:
         for name in ("initial_numbers", "schedule"):
             table = getattr(self, name)
             if table is not None and (outside := set(table["age"]) - set(self.ages)):
                 raise InputError(f"{name}: age {min(outside)} lies outside first_age to last_age.")
+        if (ends := self.mean_f_ages) and not self.first_age <= ends[0] <= ends[1] <= self.last_age:
+            raise InputError(
+                f"mean_f_ages is {ends}. Give the youngest age and then the oldest, from {self.first_age} to "
+                f"{self.last_age}."
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _spawning_grounds_agree(self) -> Self:
+        areas = pd.DataFrame() if self.areas is None else self.areas
+        for name in ("recruit_share", "inflow_recruit_share"):
+            if name in areas and abs((total := areas[name].sum()) - 1) > SUM_TOLERANCE:
+                raise InputError(f"areas: {name} sums to {total:.7g}. Make it sum to 1.")
+        for name in ("inflow_recruit_share", "inflow_spawning_success"):
+            if name in areas and self.inflow is None:
+                raise InputError(f"areas: {name} applies in inflow years, and there are none. Add inflow.")
+        if "inflow_spawning_success" in areas and "spawning_success" not in areas:
+            raise InputError("areas: inflow_spawning_success needs spawning_success, for the other years. Add it.")
+        for area, maturity in self.maturity_by_area.items():
+            self.check_at_age(f"maturity_by_area.{area}", maturity)
+        if self.maturity_by_area and self.schedule is not None and "maturity" in self.schedule:
+            raise InputError("maturity_by_area and the schedule both replace maturity. Remove one.")
+        return self
+
+    @model_validator(mode="after")
+    def _movement_is_whole(self) -> Self:
+        if self.migration is not None:
+            check_migration(self.migration, self.ages)
+        self.check_at_age("diffusion", self.diffusion)
+        if self.habitat is not None:
+            if self.diffusion is None:
+                raise InputError("habitat steers diffusion, and there is none. Add diffusion, in km² a year.")
+            check_habitat(self.habitat, self.ages)
+        if self.larval_dispersal_km is not None and self.recruits is not None:
+            raise InputError("larval_dispersal_km needs a stock-recruit curve, not a table of recruits. Remove one.")
         return self
 
 
 class FixedStockSpec(Priced):
-    """Catch rates (tonnes a standard day) that fishing does not change."""
+    """Catch rates (tonnes a standard day) that fishing does not change: one for all areas, or a table."""
 
-    kind: Literal["fixed"]
+    kind: Literal["fixed"] = "fixed"
     description: str = ""
     illustrative: bool = False
-    areas: Annotated[pd.DataFrame, table_of({"area": NAME, "catch_rate": Column(), "price": _PRICE}, ("area",))]
+    catch_rate: NotNegative | None = None
+    areas: (
+        Annotated[pd.DataFrame, table_of({"area": NAME, "catch_rate": Column(), "price": _PRICE}, ("area",))] | None
+    ) = None
+
+    @model_validator(mode="after")
+    def _one_catch_rate(self) -> Self:
+        if (self.catch_rate is None) == (self.areas is None):
+            raise InputError("give either catch_rate, for all areas, or areas, a table with a catch_rate for each.")
+        return self
 
 
 def _kind(value: Any) -> str:
-    kind = value.get("kind") if isinstance(value, Mapping) else getattr(value, "kind", None)
-    return f"<{kind or 'age-structured'}>"
+    if not isinstance(value, Mapping):
+        return f"<{getattr(value, 'kind', 'age-structured')}>"
+    usual = "fixed" if "catch_rate" in value and "last_age" not in value else "age-structured"
+    return f"<{value.get('kind') or usual}>"
 
 
 StockSpec = Annotated[

@@ -7,10 +7,16 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
-from fleetabm.biology.at_age import YearAtAge, at_age
-from fleetabm.biology.equilibrium import fish_a_year, numbers_per_recruit, per_recruit
-from fleetabm.biology.recruitment import equilibrium_share
-from fleetabm.clock import Step, month_edges, step_edges
+from fleetabm.biology.at_age import LifeTable, by_cohort
+from fleetabm.biology.cohorts import Cohorts
+from fleetabm.biology.curves import curve_by_steepness, replacement
+from fleetabm.biology.equilibrium import SteadyYear
+from fleetabm.biology.movement import Movement
+from fleetabm.biology.seasons import share_by_step
+from fleetabm.biology.spawning import Spawning
+from fleetabm.biology.survival import TOTALS, survive
+from fleetabm.biology.whole_stock import whole_stock_f
+from fleetabm.clock import Step
 from fleetabm.errors import InputError
 from fleetabm.kernels import Floats
 from fleetabm.scenario.stocks import StockFile
@@ -35,6 +41,32 @@ def fixed_stock(grounds: Grounds) -> dict[str, Any]:
     }
 
 
+class _Sedentary:
+    """A stock file's fish, which stay where they recruit. Exposure (steps, areas) is the fully selected F dt."""
+
+    def __init__(self, life: StockFile, step: Step, areas: int) -> None:
+        self.cohorts = Cohorts(life, step)
+        self.rates = LifeTable(life, self.cohorts).usual
+        self.selectivity = by_cohort(self.cohorts, self.rates.length, life.selectivity)
+        self._spawning = Spawning(np.zeros(areas, np.int64))
+
+    def per_recruit(self, exposure: Floats) -> tuple[Floats, Floats]:
+        """For a thousand recruits a year in each area: the numbers on 1 January, before any arrive, and the SSB."""
+        year = SteadyYear(self.cohorts, self.rates, self._spawning, Movement(), self.selectivity, exposure)
+        return year.settled(np.ones(exposure.shape[1]))
+
+    def fish_a_year(self, exposure: Floats, numbers: Floats, recruits: Floats) -> tuple[Floats, float]:
+        """The tonnes per unit of exposure (steps, areas), and the whole stock's F at the age where it is highest."""
+        numbers, natural, dt = numbers.copy(), self.rates.natural_mortality, 1 / len(exposure)
+        record, totals = np.empty((3, *numbers.shape)), np.empty((*natural.shape, len(TOTALS)))
+        catch_rate = np.empty_like(exposure)
+        for step, selectivity in enumerate(self.selectivity):
+            self.cohorts.add_recruits(numbers, step, recruits)
+            survive(numbers, natural[step], selectivity[None], exposure[step, None], dt, record, totals[step])
+            catch_rate[step] = (selectivity * self.rates.weight[step]) @ record[1]
+        return catch_rate, float(whole_stock_f(totals, natural * dt, "survivors").max())
+
+
 def conditioned_stock(life: StockFile, source: str, grounds: Grounds, step: Step) -> tuple[dict[str, Any], float]:
     """A scenario's stock, and the fleet's catchability.
 
@@ -42,19 +74,21 @@ def conditioned_stock(life: StockFile, source: str, grounds: Grounds, step: Step
     recruits in each area then gives that area's catch rate. The catchability is the one that makes the whole stock's F
     equal `current_f`, and unfished recruitment is the one at which this spawning biomass produces those recruits.
     """
-    rates, selectivity = YearAtAge.of(life, step), at_age(life, step, life.selectivity)
-    if not (selectivity * rates.weight).any():
+    fish = _Sedentary(life, step, len(grounds.areas))
+    if not (fish.selectivity * fish.rates.weight).any():
         raise InputError(f"{source}: no fish can be caught. Check selectivity and weight.")
     size = np.asarray(grounds.areas.get("size", 1.0), np.float64)
-    by_month = np.append(0.0, np.cumsum(grounds.effort_by_month)) / grounds.effort_by_month.sum()
-    season = np.diff(np.interp(step_edges(step, 1970, 1), month_edges(1970, 1), by_month))
+    season = share_by_step(grounds.effort_by_month, step)
 
-    def settle(catchability: float) -> tuple[Floats, Floats, float]:
+    def settle(catchability: float) -> tuple[Floats, Floats, float, float]:
+        """The recruits, the numbers, the whole stock's F and its spawning biomass per recruit."""
         exposure = season[:, None] * catchability * grounds.effort / size
-        steady = per_recruit(rates, selectivity, exposure)
-        recruits = grounds.catch_rate / np.maximum(catchability / size * (season @ steady.catch_rate), 1e-300)
-        numbers = steady.numbers * recruits
-        return recruits, numbers, float(fish_a_year(rates, selectivity, exposure, numbers, recruits)[2].max())
+        numbers, spawners = fish.per_recruit(exposure)
+        catch_rate, _ = fish.fish_a_year(exposure, numbers, np.ones(len(spawners)))
+        recruits = grounds.catch_rate / np.maximum(catchability / size * (season @ catch_rate), 1e-300)
+        numbers *= recruits
+        _, f = fish.fish_a_year(exposure, numbers, recruits)
+        return recruits, numbers, f, float(spawners @ (recruits / recruits.sum()))
 
     even = life.current_f / np.mean(grounds.effort / size)
     low, high = even / 1000, even
@@ -66,9 +100,14 @@ def conditioned_stock(life: StockFile, source: str, grounds: Grounds, step: Step
                 "zones that were hardly fished. Lower current_f, or leave rare zones out with --min-trips."
             )
     catchability = float(brentq(lambda value: settle(value)[2] - life.current_f, low, high, xtol=1e-12 * even))
-    recruits, numbers, _ = settle(catchability)
-    unfished = rates.spawning_biomass(numbers_per_recruit(rates, selectivity, 0.0))
-    share = equilibrium_share(life.steepness, rates.spawning_biomass(numbers) / recruits.sum(), unfished)
+    recruits, numbers, _, per_recruit = settle(catchability)
+    fish.cohorts.add_recruits(numbers, 0, recruits)
+    unfished = float(fish.per_recruit(np.zeros((len(season), 1)))[1][0])
+    try:
+        curve = curve_by_steepness(life.steepness, 1.0, unfished)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+    share = replacement(lambda share: curve(np.array([share * per_recruit])))
     if share == 0.0:
         raise InputError(
             f"{source}: with steepness = {life.steepness:g} the stock cannot replace itself at current_f = "

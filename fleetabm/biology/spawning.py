@@ -1,0 +1,35 @@
+"""Spawning biomass: how it is weighed, and when in the year it counts (TEMAS BIO-10, 11)."""
+
+import numpy as np
+
+from fleetabm.biology.at_age import YearAtAge
+from fleetabm.kernels import Floats, Integers, kernel
+
+
+@kernel
+def _weigh_mature(numbers: Floats, weight: Floats, maturity: Floats, curve: Integers) -> Floats:
+    """Tonnes (areas): the sum over cohorts of numbers x weight x maturity.
+
+    numbers (cohorts, areas), thousands; weight (cohorts), kg; maturity (cohorts, curves); curve (areas), which
+    maturity curve holds in each.
+    """
+    tonnes = np.zeros(numbers.shape[1])
+    for cohort in range(numbers.shape[0]):
+        for area in range(len(tonnes)):
+            tonnes[area] += numbers[cohort, area] * weight[cohort] * maturity[cohort, curve[area]]
+    return tonnes
+
+
+class Spawning:
+    """`curve` (areas) says which maturity curve holds in each area.
+
+    `season` (steps) is each step's share of the year's eggs, which its mean numbers shed. Without one, spawners are
+    counted on 1 January.
+    """
+
+    def __init__(self, curve: Integers, season: Floats | None = None) -> None:
+        self.curve, self.season = curve, season
+
+    def biomass(self, numbers: Floats, rates: YearAtAge, step: int = 0, rows: slice = slice(None)) -> Floats:
+        """Tonnes of mature fish in each area among `numbers`, which are those `rows` of the stock's cohorts."""
+        return _weigh_mature(numbers, rates.weight[step, rows], rates.maturity[step, rows], self.curve)

@@ -1,0 +1,48 @@
+"""The mortality of a whole stock, from that in its areas (TEMAS BIO-23)."""
+
+import numpy as np
+
+from fleetabm.biology.survival import CAUGHT, FISHED_AWAY, MEAN, PRESENT
+from fleetabm.kernels import Floats
+from fleetabm.scenario.stocks import FMethod
+
+# A step that takes every fish would have an infinite F.
+_NEARLY_ALL = 1.0 - 1e-16
+
+
+def whole_stock_f(totals: Floats, natural: Floats, method: FMethod) -> Floats:
+    """The year's F by age, from each step's `totals` (steps, ages, 4) and M dt (steps, ages). With no fish it is 0.
+
+    survivors:     F dt = -ln(sum N exp(-F dt) / sum N)
+    mean-numbers:  F dt = sum catch / sum mean numbers
+    catch:         the F dt whose Baranov catch from sum N is sum catch
+    """
+    if method == "mean-numbers":
+        return _ratio(totals, CAUGHT, MEAN).sum(axis=0)
+    if method == "catch":
+        return _baranov_f(np.minimum(_ratio(totals, CAUGHT, PRESENT), _NEARLY_ALL), natural).sum(axis=0)
+    return 0.0 - np.log1p(-np.minimum(_ratio(totals, FISHED_AWAY, PRESENT), _NEARLY_ALL)).sum(axis=0)
+
+
+def whole_stock_z(totals: Floats, natural: Floats) -> Floats:
+    """The year's Z by age: the sum of -ln(sum N exp(-Z dt) / sum N) over the steps in which the age has fish."""
+    return whole_stock_f(totals, natural, "survivors") + (natural * (totals[..., PRESENT] > 0.0)).sum(axis=0)
+
+
+def _ratio(totals: Floats, part: int, whole: int) -> Floats:
+    return totals[..., part] / np.maximum(totals[..., whole], 5e-324)
+
+
+def _baranov_f(caught_share: Floats, natural: Floats) -> Floats:
+    """Solve F (1 - exp(-Z)) / Z = `caught_share`. The left side is concave, so Newton's method climbs to the root."""
+    fishing = -np.log1p(-caught_share)
+    for _ in range(100):
+        total = np.maximum(fishing + natural, 1e-300)
+        mean = -np.expm1(-total) / total
+        short = caught_share - fishing * mean
+        unsolved = short > 1e-13 * caught_share
+        if not unsolved.any():
+            break
+        slope = mean * (natural / total) + np.exp(-total) * (fishing / total)
+        fishing[unsolved] += short[unsolved] / slope[unsolved]
+    return fishing
