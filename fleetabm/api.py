@@ -19,8 +19,8 @@ from fleetabm.fleet.vessel import Vessel
 from fleetabm.inputs.logbook import Logbook, read_logbook
 from fleetabm.model import VesselClass
 from fleetabm.report.page import write_report
+from fleetabm.scenario.decisions import AreaChoiceSpec
 from fleetabm.scenario.files import load_scenario, shipped
-from fleetabm.scenario.fleets import AreaChoiceSpec
 from fleetabm.scenario.schema import Scenario
 from fleetabm.study.conditioning import FLEET, study_scenario
 from fleetabm.study.fitting import Fitter, LogbookFit
@@ -103,7 +103,7 @@ def fit_logbook(
     if folder is not None:
         with FolderWriter(folder, {"inputs": {logbook.source: logbook.sha256}}, logbook.synthetic) as writer:
             fit.model.save(writer.claim(MODEL_FILE))
-            tables = behaviour_tables({FLEET: AreaChoiceSpec(model=fit.model)})
+            tables = behaviour_tables({FLEET: {"area": AreaChoiceSpec(model=fit.model)}})
             for name, table in tables.items():
                 writer.append(name, table)
             writer.claim(LEFT_OUT_FILE).write_bytes(_left_out(logbook))

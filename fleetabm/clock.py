@@ -1,5 +1,6 @@
 """Model time. An instant is a float: days since 1970-01-01. A year is cut into the same steps every year."""
 
+from functools import lru_cache
 from typing import Any, Literal
 
 import numpy as np
@@ -39,6 +40,13 @@ def month_and_day(days: Floats) -> tuple[Integers, Integers]:
     return months.astype(np.int64) % 12 + 1, (dates - months).astype(np.int64) + 1
 
 
+@lru_cache(maxsize=4)
+def calendar(first_year: int, years: int) -> tuple[float, Integers, Integers, Integers]:
+    """The first instant of these years, and each day's year, month and day of the month."""
+    days = np.arange(*month_edges(first_year, years)[[0, -1]]).astype(np.float64)
+    return float(days[0]), year_of(days), *month_and_day(days)
+
+
 def _step_starts(step: Step) -> Floats:
     """Where each step starts in 1970, a year with no leap day. The last week has eight days."""
     count = STEPS_PER_YEAR[step]
@@ -60,19 +68,32 @@ def step_of_month(step: Step, month: int) -> int:
     return int(np.searchsorted(_step_starts(step), month_edges(1970, 1)[month - 1], side="right")) - 1
 
 
-class Clock:
-    """The step under way, or just taken. `step` and `period` count from 0 within the year.
+def periods_of_steps(step: Step) -> list[int]:
+    """The period (from 0) of each step of the year. A period is a step, except that days are grouped by month."""
+    return (months_of_steps(step) if step == "day" else np.arange(STEPS_PER_YEAR[step])).tolist()
 
-    Results are totalled by period. A period is a step, except that daily steps are totalled by month.
-    """
+
+def months_of_steps(step: Step) -> Integers:
+    """The month (from 0) in which each step of the year begins."""
+    return month_and_day(_step_starts(step))[0] - 1
+
+
+def by_step(by_month: Any, step: Step) -> Floats:
+    """Twelve monthly values as each step's mean."""
+    months, steps = month_edges(1970, 1), step_edges(step, 1970, 1)
+    total = np.append(0.0, np.cumsum(np.asarray(by_month) * np.diff(months)))
+    return np.diff(np.interp(steps, months, total)) / np.diff(steps)
+
+
+class Clock:
+    """The step under way, or just taken. `step` and `period` count from 0 within the year."""
 
     def __init__(self, step: Step, first_year: int, years: int) -> None:
         self.first_year = first_year
         self.years = years
         self.steps_per_year = STEPS_PER_YEAR[step]
         self._edges: list[float] = step_edges(step, first_year, years).tolist()
-        periods = month_and_day(_step_starts(step))[0] - 1 if step == "day" else np.arange(self.steps_per_year)
-        self._period_of_step: list[int] = periods.tolist()
+        self._period_of_step = periods_of_steps(step)
         self.periods_per_year = self._period_of_step[-1] + 1
         self._steps_taken = 0
         self._move_to(0)
@@ -93,6 +114,10 @@ class Clock:
     @property
     def ends_year(self) -> bool:
         return self.step == self.steps_per_year - 1
+
+    @property
+    def ends_period(self) -> bool:
+        return self.ends_year or self._period_of_step[self.step + 1] != self.period
 
     @property
     def finished(self) -> bool:

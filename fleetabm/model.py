@@ -1,18 +1,18 @@
 """The Mesa model: one regime of a scenario, in one replicate."""
 
 from collections.abc import Mapping
+from itertools import count
 
 import mesa
 import numpy as np
 
 from fleetabm.biology.stocks import build_stocks
 from fleetabm.clock import Clock
-from fleetabm.economics.prices import prices
 from fleetabm.errors import InputError
-from fleetabm.fishing.harvest import Harvest
+from fleetabm.fishing.harvest import Harvest, no_yields
 from fleetabm.fleet.fleet import Fleet
 from fleetabm.fleet.vessel import Vessel
-from fleetabm.management.closures import openness
+from fleetabm.management.manager import Manager, starting_limits
 from fleetabm.randomness import Streams
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.section import require_known
@@ -31,57 +31,73 @@ class Fishery(mesa.Model):
         super().__init__(rng=streams("mesa"))
         self.regime = next(iter(scenario.regimes)) if regime is None else regime
         require_known(scenario.name, "regime", [self.regime], scenario.regimes)
-        self.replicate = replicate
-        self.clock = Clock(scenario.step, scenario.first_year, scenario.years)
+        self.replicate, self._agent_ids = replicate, count(1)
+        self.clock = clock = Clock(scenario.step, scenario.first_year, scenario.years)
         self.stocks = {stock.name: stock for stock in build_stocks(scenario, streams)}
-        self.fleets = {name: Fleet(name, scenario, self.clock, streams) for name in scenario.fleets}
-        self._harvests = [Harvest(stock, scenario) for stock in self.stocks.values()]
-        self.prices = prices(scenario)
-        self._openness = [openness(scenario, self.regime, name) for name in self.fleets]
-        # A row for each fleet, then one for prescribed fishing mortality, whose "effort" is the passing of time.
-        self.effort = np.full((len(self.fleets) + 1, len(scenario.areas)), 1 / self.clock.steps_per_year)
-        self.catch_rate = np.zeros((len(self.stocks), *self.effort.shape))
-        self._stepping = [vessel for vessel in self._launch(vessel_class) if type(vessel).step is not Vessel.step]
+        self.harvests = [Harvest(stock, scenario, streams, clock.periods_per_year) for stock in self.stocks.values()]
+        self.fleets = {
+            name: Fleet(name, scenario, clock, streams, starting_limits(scenario, self.regime, name), self._launch)
+            for name in scenario.fleets
+        }
+        self.manager = Manager(scenario, self.regime, list(self.fleets.values()), streams)
+        # A row for each rigging of each fleet, then one for prescribed fishing mortality, whose "effort" is time.
+        ends = np.cumsum([len(fleet.riggings) for fleet in scenario.fleets.values()], dtype=int)
+        self._effort = np.full((ends.max(initial=0) + 1, len(scenario.areas)), 1 / clock.steps_per_year)
+        self._yields = no_yields(len(self._effort), len(self.stocks), len(scenario.areas))
+        self._fleet_effort, self.fleet_yields = np.split(self._effort, ends)[:-1], np.split(self._yields, ends)[:-1]
+        self._add_agents(vessel_class)
 
     def step(self) -> None:
         clock, stocks, fleets = self.clock, self.stocks.values(), self.fleets.values()
         clock.advance()
         if clock.step == 0:
-            for stock in stocks:
-                stock.start_year(clock)
-            for harvest in self._harvests:
-                harvest.start_year()
-            for fleet in fleets:
-                fleet.start_year()
+            self._start_year()
+        self.manager.begin_step(clock)
         for stock in stocks:
             stock.recruit(clock)
-        for vessel in self._stepping:
-            if vessel.fleet.active[vessel.row]:
+        for fleet in fleets:
+            for vessel in list(fleet.agents.stepping.values()):
                 vessel.step()
-        for number, fleet in enumerate(fleets):
-            fleet.sail(clock, self._openness[number], self.effort[number])
+        for fleet, effort in zip(fleets, self._fleet_effort, strict=True):
+            fleet.sail(effort)
         # All effort is in before any fish die, so the order of vessels and fleets cannot matter.
-        for number, harvest in enumerate(self._harvests):
-            harvest.take(clock, self.effort, self.catch_rate[number])
-        for number, fleet in enumerate(fleets):
-            fleet.land(clock, self.catch_rate[:, number], self.prices)
+        for harvest in self.harvests:
+            harvest.take(clock, self._effort, self._yields)
+        for fleet, yields in zip(fleets, self.fleet_yields, strict=True):
+            fleet.sort_catch(yields)
+        for fleet, yields, allowed in zip(
+            fleets, self.fleet_yields, self.manager.quotas.allowed(self.fleet_yields), strict=True
+        ):
+            fleet.land(yields, allowed)
         for stock in stocks:
             stock.move(clock)
-        if clock.ends_year:
-            for stock in stocks:
+            if clock.ends_year:
                 stock.end_year()
         self.running = not clock.finished
 
-    def _launch(self, vessel_class: VesselClass) -> list[Vessel]:
+    def _start_year(self) -> None:
+        year, fleets = self.clock.year, self.fleets.values()
+        for number, harvest in enumerate(self.harvests):
+            harvest.stock.start_year(self.clock)
+            landed = sum(fleet.catch[0, :, number].sum() for fleet in fleets) if year > self.clock.first_year else None
+            harvest.start_year(year, self.manager.measures.of(harvest.stock.name, year), landed)
+        for fleet in fleets:
+            fleet.start_year()
+
+    def _add_agents(self, vessel_class: VesselClass) -> None:
         by_name, usual = (vessel_class, Vessel) if isinstance(vessel_class, Mapping) else ({}, vessel_class)
         if not all(isinstance(each, type) and issubclass(each, Vessel) for each in [usual, *by_name.values()]):
             raise InputError("vessel_class must be a subclass of fleetabm.Vessel, or map vessels' names to such.")
-        require_known("vessel_class", "vessel", by_name, (name for each in self.fleets.values() for name in each.names))
-        vessels = []
-        for fleet in self.fleets.values():
-            for row, name in enumerate(fleet.names):
-                vessels.append(by_name.get(name, usual)(self, fleet, row))
-                fleet.enlist(vessels[-1])
+        fleets = [fleet for fleet in self.fleets.values() if fleet.spec.effort == "agents"]
+        if usual is not Vessel and not fleets:
+            raise InputError("vessel_class would do nothing, since no fleet has effort = 'agents'.")
+        require_known("vessel_class", "vessel", by_name, (name for fleet in fleets for name in fleet.roster.names))
+        for fleet in fleets:
+            fleet.agents.add(by_name.get(name, usual) for name in fleet.roster.names)
+
+    def _launch(self, kind: type[Vessel], fleet: Fleet, row: int) -> Vessel:
+        vessel = kind(self, fleet, row)
         # Mesa 3.3 counts agents in a class-level table keyed by model, which would keep every replicate in memory.
         getattr(mesa.Agent, "_ids", {}).pop(self, None)
-        return vessels
+        vessel.unique_id = next(self._agent_ids)
+        return vessel

@@ -9,7 +9,7 @@ from hashlib import blake2b
 
 import numpy as np
 
-from fleetabm.kernels import kernel
+from fleetabm.kernels import Floats, Integers, kernel
 
 
 def key(*parts: str | int) -> int:
@@ -52,9 +52,28 @@ def normal(stream: int, who: int, when: int) -> float:
 
 
 @kernel
+def positive_normal(stream: int, who: int, when: int, cv: float) -> float:
+    """A normal multiplier about 1, drawn again until it is above 0 (TEMAS BIO-22)."""
+    value = 1.0 + cv * normal(stream, who, when)
+    while value <= 0.0:
+        stream = np.int64(_absorb(np.uint64(stream), 0) >> np.uint64(1))  # type: ignore[assignment]
+        value = 1.0 + cv * normal(stream, who, when)
+    return value
+
+
+@kernel
 def lognormal(stream: int, who: int, when: int, cv: float) -> float:
     """A multiplier with mean 1: exp(sigma z - sigma^2 / 2), where sigma^2 = ln(1 + cv^2)."""
     if cv == 0.0:
         return 1.0
     variance = math.log1p(cv * cv)
     return math.exp(math.sqrt(variance) * normal(stream, who, when) - variance / 2.0)
+
+
+@kernel
+def uniforms(stream: int, keys: Integers, when: int) -> Floats:
+    """One draw for each key."""
+    draws = np.empty(len(keys))
+    for number, who in enumerate(keys):
+        draws[number] = uniform(stream, who, when, 0)
+    return draws

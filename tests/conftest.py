@@ -57,7 +57,7 @@ def scenario_data():
                     "trip_days_cv": 0.4,
                     "catch_cv": 0.3,
                     "catchability": {"fish": 0.0015},
-                    "cost_per_km": 2,
+                    "costs": {"fuel": {"per_km": 2}},
                     "area_choice": {
                         "coefficients": {"distance": -1, "expected_revenue": 0.5, "no_information": -0.4, "habit": 1}
                     },
@@ -72,10 +72,97 @@ def scenario_data():
 @pytest.fixture(scope="session")
 def make_scenario(scenario_data):
     """That scenario with some dotted keys changed. None removes a key."""
+    return lambda changes=(): _checked(scenario_data(), changes)
+
+
+def _checked(data, changes):
     from fleetabm.scenario.schema import Scenario
     from fleetabm.scenario.settings import apply_settings
 
-    return lambda changes=(): Scenario.checked(apply_settings(scenario_data(), dict(changes)), "test.toml")
+    return Scenario.checked(apply_settings(data, dict(changes)), "test.toml")
+
+
+@pytest.fixture(scope="session")
+def rich_data(scenario_data):
+    """Makes the keys of an invented scenario that uses every decision, cost and kind of rule."""
+
+    def make():
+        data = scenario_data()
+        data["ports"][1]["price_factor"], data["ports"][0]["price_factor"] = 1.2, 1.0
+        data["stocks"]["fish"] |= {"price_at_age": [0.4, 0.7, 1, 1.1, 1.2, 1.2], "minimum_price": 1100}
+        data["stocks"]["fish"] |= {"price_flexibility": -0.2, "reference_landings": 1500}
+        data["stocks"]["flat"] = {"kind": "fixed", "price": 500, "areas": [{"area": "a1", "catch_rate": 0.3}]}
+        boats = data["fleets"]["boats"]
+        for row, size in zip(boats["vessels"], (1, 2), strict=True):
+            row |= {
+                "size_class": ["small", "large"][size - 1],
+                "age": 12 * size,
+                "tonnage": 20 * size,
+                "crew": size + 1,
+            }
+            row |= {"engine_power": 150 * size, "fixed_cost": 20_000 * size, "purchase_price": 3e5, "power": size}
+        boats |= {
+            "country": "Westland",
+            "catchability": {"fish": 0.001, "flat": 1},
+            "biomass_exponent": {"fish": -0.2},
+            "creep": 0.01,
+            "catchability_cv": 0.1,
+            "selectivity": {"fish": {"factor": 3, "range": 10}},
+            "retention": {"fish": {"l50": 30, "l75": 33}, "flat": 0.8},
+            "high_grading": {"fish": {"l50": 38, "l75": 41}},
+            "riggings": {"fine": {"mesh": 90}, "coarse": {"mesh": 130, "efficiency": 1.3}},
+            "costs": {
+                "fuel": {"per_km": 2, "per_day": 100, "subsidy": 0.1},
+                "ice": {"per_tonne": 30, "areas": ["a0", "a1"], "size_classes": ["large"]},
+                "auction": {"per_value": 0.04, "before_crew_share": False},
+            },
+            "other_revenue": 50,
+            "crew": {"share": 0.3, "wage": 40, "opportunity_cost": 9000},
+            "taxes": {"revenue": 0.02, "costs": 0.05, "licence": 700},
+            "management_cost": 900,
+            "participation": {"coefficients": {"constant": -0.5, "logsum": 0.7}},
+            "effort_rule": {"losing_periods": 1, "factor": 0.8},
+            "compliance": {"coefficients": {"constant": -1.5, "gain": 0.1, "expected_fine": -0.4}},
+            "rigging_choice": {"coefficients": {"expected_revenue": 0.4, "habit": 1.0, "constant:coarse": -0.3}},
+            "port_choice": {"coefficients": {"distance": -1.5, "price": 3.0, "home": 1.0}},
+            "discard_choice": {
+                "coefficients": {"constant:none": -1, "undersized_share:undersized": 3, "quota_used:over-quota": 2}
+            },
+            "renewal": {
+                "decommission": {"coefficients": {"constant": -3, "fee": 0.01, "cash_flow": -0.005}},
+                "withdraw": {"coefficients": {"constant": -2.5, "cash_flow": -0.01}},
+                "scrap": {"coefficients": {"constant": -4, "age": 0.08}},
+                "invest": {"coefficients": {"constant": -1.5, "cash_flow": 0.005, "vacant_licences": 0.02}},
+            },
+        }
+        boats["area_choice"]["coefficients"] |= {"rigging_logsum": 0.6, "tradition": 0.5}
+        data["fleets"]["rivals"] = {"like": "boats", "country": "Eastland", "crew": {"share": 0.4}}
+        data["countries"] = {"Westland": {}, "Eastland": {"discount_rates": {"owners": 0.08}}}
+        data["discount_rates"] = {"owners": 0.05, "treasury": 0.03, "society": 0.02}
+        data["outputs"] = {"logbook": True, "observer": 0.5, "inspections": True, "vessel_register": True}
+        data["rules"] = [
+            {"kind": "landing-size", "stock": "fish", "cm": 32},
+            {"kind": "ceiling", "measure": "tonnage", "limit": {"2021": 800, "2023": 600}},
+        ]
+        data["regimes"]["closure"]["rules"] = [
+            {"kind": "closure", "areas": ["a2"], "season": "03-10:09-20", "fine": 20_000, "inspection_rate": 0.2},
+            {"kind": "closure", "areas": ["a0", "a1"], "riggings": ["fine"]},
+            {"kind": "closure", "partly": {"a4": 0.5}, "above": {"engine_power": 221}},
+            {"kind": "sea-days", "days": 9, "per": "month", "riggings": ["fine"]},
+            {"kind": "quota", "stock": "fish", "tonnes": 1200},
+            {"kind": "mesh", "mm": 100, "first_year": 2022},
+            {"kind": "entry-exit", "measure": "engine_power", "countries": ["Eastland"]},
+            {"kind": "decommissioning", "fee_per_tonne": 4000, "crew_fee": 5000, "kept_share": 0.6},
+        ]
+        return data | {"years": 4}
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def make_rich(rich_data):
+    """That scenario with some dotted keys changed."""
+    return lambda changes=(): _checked(rich_data(), changes)
 
 
 @pytest.fixture(scope="session")

@@ -10,8 +10,8 @@ import pytest
 
 import fleetabm
 from fleetabm.cli import main
-from fleetabm.fleet.covariates import COVARIATES
-from fleetabm.scenario import fleets, regimes, schema, stock_recruitment, stocks
+from fleetabm.experiment.behaviour import MEANINGS
+from fleetabm.scenario import decisions, economics, fleets, gears, regimes, schema, stock_recruitment, stocks
 from fleetabm.scenario.economics import Priced
 from fleetabm.scenario.section import Section
 from fleetabm.study.specification import FitSpecification
@@ -72,9 +72,10 @@ def keys_of(*modules):
 def test_every_public_name_and_key_is_in_the_manual():
     expected = {
         "python.md": [name for name in fleetabm.__all__ if getattr(fleetabm, name)],
-        "scenarios.md": [*keys_of(fleets, regimes, schema), *Priced.model_fields],
+        "scenarios.md": keys_of(decisions, economics, fleets, gears, regimes, schema),
         "stocks.md": keys_of(stocks, stock_recruitment) - set(Priced.model_fields),
-        "closure-study.md": [*FitSpecification.model_fields, *COVARIATES],
+        "closure-study.md": list(FitSpecification.model_fields),
+        "decisions.md": [term for terms in MEANINGS.values() for term in terms],
     }
     for name, words in expected.items():
         assert not set(words) - set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", page(name)))))

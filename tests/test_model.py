@@ -76,7 +76,10 @@ def test_fish_and_money_balance(make_scenario, simulate, step, catchability, clo
 
 
 def test_with_everything_closed_vessels_stay_in_port(make_scenario, simulate):
-    changes = {"regimes.closure.rules.0.areas": [f"a{n}" for n in range(6)], "fleets.boats.fixed_cost": 100}
+    changes = {
+        "regimes.closure.rules.0.areas": [f"a{n}" for n in range(6)],
+    }
+    changes |= {f"fleets.boats.vessels.{row}.fixed_cost": 100 for row in (0, 1)}
     tables = simulate(make_scenario(changes), "closure")
     assert tables["effort"].empty and tables["logbook"].empty
     assert tables["economics"]["profit"].tolist() == [-1200, -1200]

@@ -37,7 +37,7 @@ def scenario(step: Step, years: int) -> dict[str, Any]:
         "trip_days_cv": 0.3,
         "catch_cv": 0.3,
         "catchability": {"fish": 1.5e-4},
-        "cost_per_km": 4,
+        "costs": {"fuel": {"per_km": 4}},
         "area_choice": {"coefficients": {"distance": -1, "expected_revenue": 0.3, "no_information": -0.5, "habit": 2}},
     }
     return {

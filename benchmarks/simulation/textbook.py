@@ -48,6 +48,7 @@ class Sea(mesa.Model):
     def __init__(self, scenario: dict[str, Any], steps_per_year: int, seed: int) -> None:
         super().__init__(rng=seed)
         self.fish, self.fleet = scenario["stocks"]["fish"], scenario["fleets"]["boats"]
+        self.cost_per_km = self.fleet["costs"]["fuel"]["per_km"]
         self.beta, self.per_year, self.taken = self.fleet["area_choice"]["coefficients"], steps_per_year, 0
         start, end = (
             np.radians(pd.DataFrame(scenario[name])[["lon", "lat"]].to_numpy()) for name in ("ports", "areas")
@@ -95,9 +96,7 @@ class Sea(mesa.Model):
         for (boat, where, _, length, _), earned in zip(self.sailed, revenue.tolist(), strict=True):
             boat.days += length
             boat.revenue += earned
-            boat.costs += (
-                boat.row["cost_per_day"] * length + self.fleet["cost_per_km"] * 2 * self.distance[boat.port, where]
-            )
+            boat.costs += boat.row["cost_per_day"] * length + self.cost_per_km * 2 * self.distance[boat.port, where]
         self.landings = np.vstack([self.landings, np.column_stack([landed, zone, days, revenue])])
         self.by_zone.append(np.column_stack([np.bincount(zone, each, self.zones) for each in (days, catch)]))
         if self.taken % self.per_year == 0:

@@ -7,7 +7,7 @@ import numpy as np
 
 from fleetabm.choice.columns import Column, Text, as_text, label
 from fleetabm.choice.design import Design, build
-from fleetabm.choice.logit import shares
+from fleetabm.choice.logit import Shares, shares
 from fleetabm.choice.mixing import Mixing, normal_draws, simulate
 from fleetabm.choice.problems import ChoiceDataError
 from fleetabm.choice.specification import Specification
@@ -68,6 +68,25 @@ class Evaluator:
         A case with nothing available gets zeros. `tastes` (cases, random terms) comes from `FittedModel.tastes`;
         without it a mixed logit averages over its draws.
         """
+        design, utility = self._utility(columns, offset, tastes)
+        if design is None:
+            return utility
+        if len(self._mixing.means) and tastes is None:
+            return self._averaged(design, utility, utility != -np.inf)
+        return self._shares(utility).probabilities.reshape(utility.shape).take(self._restore, axis=1)
+
+    def logsums(self, columns: Mapping[str, Any], offset: Floats | None = None, tastes: Floats | None = None) -> Floats:
+        """Each case's expected maximum utility, or -inf where nothing is available. A mixed logit needs `tastes`."""
+        if len(self._mixing.means) and tastes is None:
+            raise InputError("The log-sums of a mixed logit need tastes. Pass them, or use FittedModel.logsum.")
+        design, utility = self._utility(columns, offset, tastes)
+        if design is None:
+            return np.zeros(0)
+        return np.where((utility != -np.inf).any(axis=1), self._shares(utility).logsum, -np.inf)
+
+    def _utility(
+        self, columns: Mapping[str, Any], offset: Floats | None, tastes: Floats | None
+    ) -> tuple[Design | None, Floats]:
         terms = len(self._mixing.means)
         shapes = [] if offset is None else [np.shape(offset)]
         if tastes is not None:
@@ -78,7 +97,7 @@ class Evaluator:
         read, cases = self._read(columns, shapes)
         shape = (cases, len(self._labels))
         if not cases:
-            return np.zeros(shape)
+            return None, np.zeros(shape)
         extra = np.zeros(shape)
         if offset is not None:
             extra += offset
@@ -95,12 +114,13 @@ class Evaluator:
                 utility += design.regressor(position).reshape(shape) * (0.0 if tastes is None else tastes[:, k, None])
         self._require_finite(np.isfinite(utility), available, "Utility (a transform, the offset or a taste)")
         utility[~available] = -np.inf
-        if terms and tastes is None:
-            return self._averaged(design, utility, available)
-        starts, nest = np.arange(cases + 1) * shape[1], self._nest[None].repeat(cases, axis=0).ravel()
+        return design, utility
+
+    def _shares(self, utility: Floats) -> Shares:
+        cases, count = utility.shape
+        starts, nest = np.arange(cases + 1) * count, self._nest[None].repeat(cases, axis=0).ravel()
         ordered = utility.take(self._order, axis=1).ravel()
-        result = shares(ordered, starts, nest, self._specification.nest_slots, self._params)
-        return result.probabilities.reshape(shape).take(self._restore, axis=1)
+        return shares(ordered, starts, nest, self._specification.nest_slots, self._params)
 
     def _averaged(self, design: Design, utility: Floats, available: Any) -> Floats:
         result, people = np.zeros(utility.shape), np.flatnonzero(available.any(axis=1))

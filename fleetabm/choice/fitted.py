@@ -153,13 +153,27 @@ class FittedModel:
         unit = welfare.money(*self._with_covariance(), cost, revenue)
         return welfare.change(self._specification, self._values, self._full_sets(before), self._full_sets(after), unit)
 
-    def linear_coefficients(self) -> dict[str, float] | None:
-        """{column: coefficient} if this is a plain logit whose utility is just their sum of products, else None."""
-        specification = self._specification
-        simple = all(len(term) == 1 and term[0].bare for term in specification.parsed.generic)
-        if self.family != "conditional" or specification.specific or specification.levels or specification.offset:
+    def linear_terms(self) -> dict[str, str] | None:
+        """Each term's parameter, if this is a plain logit whose utility is just a weighted sum of columns, else None.
+
+        A term is a column, or `column:alternative` where it holds for one alternative. Constants have `constant`.
+        """
+        specification, parsed = self._specification, self._specification.parsed
+        simple = all(len(term) == 1 and term[0].bare for term in (*parsed.generic, *parsed.chooser, *parsed.slopes))
+        if not simple or self.family in ("nested", "mixed") or specification.levels or specification.offset:
             return None
-        return dict(zip(specification.names, self._values.tolist(), strict=True)) if simple else None
+        terms = {regressor.name: regressor.name for regressor in specification.generic}
+        by_regressor = specification.slots(specification.alternatives).T
+        for regressor, slots in zip(specification.specific, by_regressor, strict=True):
+            column = regressor.name if regressor.pieces else "constant"
+            pairs = zip(specification.alternatives, slots, strict=True)
+            terms |= {f"{column}:{each}": specification.names[slot] for each, slot in pairs if slot >= 0}
+        return terms
+
+    def linear_coefficients(self) -> dict[str, float] | None:
+        """The value of each of `linear_terms`."""
+        terms = self.linear_terms()
+        return None if terms is None else {term: float(self.params[name]) for term, name in terms.items()}
 
     def on(self, alternatives: Sequence[str]) -> Evaluator:
         """An evaluator of probabilities over these alternatives, in this order, from arrays."""

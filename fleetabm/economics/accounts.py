@@ -1,49 +1,129 @@
-"""Each vessel's account for the year."""
+"""Each vessel's books for the year (TEMAS ECO-4 to 17)."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
-from fleetabm.kernels import Floats, kernel
+from fleetabm.economics.costs import BEFORE_SHARE, GROSS, SHADOW, SUBSIDY, Costs
+from fleetabm.kernels import Floats, Integers, kernel
+from fleetabm.scenario.decisions import EXITS
 from fleetabm.scenario.fleets import FleetSpec
 
-TOTALS = np.dtype([(name, np.float64) for name in ("trips", "days", "distance", "landings", "revenue", "costs")])
+_SHOWN_AS_POSTED = (
+    *("entered", *EXITS.values(), "vessel_years", "trips", "days", "distance", "landings", "discards"),
+    *("landed_value", "price_support", "operating_costs", "crew_share", "subsidies", "fines", "shadow_adjustment"),
+    *("decommission_pay", "decommission_kept", "crew_compensation"),
+)
+BOOKS = np.dtype([(name, np.float64) for name in (*_SHOWN_AS_POSTED, "licensed_years")])
+Table = NDArray[Any]
 
 
 class Accounts:
-    """A trip costs so much a day and so much a kilometre, out and back. Fixed costs fall due on 1 January."""
+    """`books` has a row for each row of the fleet's vessels, and `open` says which were in the fleet this year.
 
-    def __init__(self, spec: FleetSpec, vessels: pd.DataFrame, distance: Floats) -> None:
-        self._spec = spec
-        self._cost_per_day = np.array(vessels["cost_per_day"], np.float64)
-        self._distance = distance
-        self.totals = np.zeros(len(vessels), TOTALS)
-        self.open = np.ones(len(vessels), bool)
+    A vessel is charged at once for the rest of the year, and is repaid for the part after it leaves.
+    """
 
-    def start_year(self, active: NDArray[np.bool_]) -> None:
-        """Open an account for each vessel that is in the fishery."""
-        self.open[:] = active
-        self.totals[:] = 0
-        self.totals["costs"][active] = self._spec.fixed_cost
+    def __init__(self, spec: FleetSpec, areas: Sequence[str], distance: Floats) -> None:
+        self._spec, self._distance = spec, distance
+        self.costs = Costs(spec, areas)
+        self.books, self.open = np.zeros(0, BOOKS), np.zeros(0, bool)
 
-    def post(self, trips: NDArray[Any]) -> None:
-        """Set each trip's cost, and add the trip to its vessel's totals."""
-        _post(trips, self._cost_per_day, self._spec.cost_per_km, self._distance, self.totals)
+    def start_year(self, year: int, number: Floats) -> None:
+        self.costs.start_year(year)
+        self.books, self.open = np.zeros(len(number), BOOKS), number > 0
+        self.books["vessel_years"] = self.books["licensed_years"] = number
+        self._activity = np.zeros(self.costs.summed.shape[1:])
+
+    def enter(self, numbers: Floats, rest_of_year: float) -> None:
+        """Open the books of new rows. They pay for their vessels, and for their part of a licence (ECO-10, ECO-13)."""
+        new = np.zeros(len(numbers), BOOKS)
+        new["entered"] = numbers
+        new["vessel_years"] = new["licensed_years"] = numbers * rest_of_year
+        self.books, self.open = np.concatenate([self.books, new]), np.concatenate([self.open, numbers > 0])
+
+    def leave(self, rows: Integers, numbers: Floats, fate: str, rest_of_year: float) -> None:
+        """Only a vessel that leaves on 1 January is spared the year's licence."""
+        self.books[fate][rows] += numbers
+        for name in ("vessel_years", "licensed_years") if rest_of_year == 1 else ("vessel_years",):
+            self.books[name][rows] = np.maximum(self.books[name][rows] - numbers * rest_of_year, 0.0)
+
+    def post(self, trips: Table, vessels: Table) -> None:
+        """Set each trip's variable cost, and add the trip to its vessel's books."""
+        crew = self._spec.crew
+        _post(trips, vessels, self.costs.summed, self._distance, crew.share, crew.wage, self.books, self._activity)
+
+    def named_costs(self) -> dict[str, float]:
+        """The fleet's total of each named cost so far this year."""
+        return dict(zip(self._spec.costs, (self.costs.by_item * self._activity).sum(axis=(1, 2, 3, 4)), strict=True))
 
 
 @kernel
 def _post(
-    trips: NDArray[Any], cost_per_day: Floats, cost_per_km: float, distance: Floats, totals: NDArray[Any]
+    trips: Table,
+    vessels: Table,
+    rates: Floats,
+    distance: Floats,
+    crew_share: float,
+    wage: float,
+    books: Table,
+    activity: Floats,
 ) -> None:
+    """A cost is the sum over bases of rate x amount. The crew's share is settled by trip, and is never below 0."""
     for trip in trips:
-        steamed = 2.0 * distance[trip["port"], trip["area"]]
-        trip["cost"] = cost_per_day[trip["vessel"]] * trip["days"] + cost_per_km * steamed
-        total = totals[trip["vessel"]]
-        total["trips"] += 1.0
-        total["days"] += trip["days"]
-        total["distance"] += steamed
-        total["landings"] += trip["weight"]
-        total["revenue"] += trip["revenue"]
-        total["costs"] += trip["cost"]
+        vessel, book, area, rigging = vessels[trip["vessel"]], books[trip["vessel"]], trip["area"], trip["rigging"]
+        steamed = trip["count"] * (distance[trip["origin"], area] + distance[trip["port"], area])
+        gross = before_share = vessel["cost_per_day"] * trip["days"]
+        size, subsidy, shadow = vessel["size_class"], 0.0, 0.0
+        for basis, amount in enumerate((trip["days"], steamed, trip["weight"], trip["revenue"])):
+            activity[size, rigging, area, basis] += amount
+            gross += amount * rates[GROSS, size, rigging, area, basis]
+            before_share += amount * rates[BEFORE_SHARE, size, rigging, area, basis]
+            subsidy += amount * rates[SUBSIDY, size, rigging, area, basis]
+            shadow += amount * rates[SHADOW, size, rigging, area, basis]
+        shared = crew_share * max(trip["revenue"] - before_share, 0.0)
+        trip["cost"] = gross + shared + wage * trip["days"]
+        book["trips"] += trip["count"]
+        book["days"] += trip["days"]
+        book["distance"] += steamed
+        book["landings"] += trip["weight"]
+        book["discards"] += trip["discards"]
+        book["landed_value"] += trip["revenue"]
+        book["price_support"] += trip["support"]
+        book["operating_costs"] += gross
+        book["crew_share"] += shared
+        book["subsidies"] += subsidy
+        book["shadow_adjustment"] += shadow
+
+
+def statement(spec: FleetSpec, books: Table, vessels: Table) -> dict[str, Floats]:
+    """Every line of the three accounts, for rows of books and their vessels. Each line can be summed over vessels."""
+    line = {name: books[name] for name in _SHOWN_AS_POSTED}
+    days, years, value, operating = (
+        books[name] for name in ("days", "vessel_years", "landed_value", "operating_costs")
+    )
+    line["other_revenue"] = spec.other_revenue * days
+    line["wages"] = spec.crew.wage * days
+    line["fixed_costs"] = vessels["fixed_cost"] * years
+    line["investment"] = vessels["purchase_price"] * books["entered"]
+    line["taxes"] = spec.taxes.revenue * value + spec.taxes.costs * operating
+    line["licences"] = spec.taxes.licence * books["licensed_years"]
+    line["management_costs"] = spec.management_cost * years
+    line["crew_years"] = vessels["crew"] * years
+    line["crew_days"] = vessels["crew"] * days
+    line["employment"] = line["crew_days"] / spec.crew.full_time_days
+    line["opportunity_costs"] = spec.crew.opportunity_cost * line["crew_years"]
+
+    line["revenue"] = value + line["other_revenue"]
+    line["costs"] = operating + line["crew_share"] + line["wages"] + line["fixed_costs"]
+    line["profit"] = line["revenue"] - line["costs"]
+    transfers = line["subsidies"] - line["taxes"] - line["licences"] - line["fines"]
+    buy_out = line["decommission_pay"] + line["crew_compensation"]
+    resources = operating + line["shadow_adjustment"] + line["fixed_costs"] + line["opportunity_costs"]
+    public = line["price_support"] + line["management_costs"]
+    line["owners_cash_flow"] = line["profit"] - line["investment"] + transfers + line["decommission_kept"]
+    line["treasury_cash_flow"] = 0.0 - transfers - buy_out - public
+    line["society_cash_flow"] = line["revenue"] - resources - line["investment"] - public
+    return line

@@ -1,25 +1,47 @@
 """The tables that describe the vessels' choice models."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fleetabm.fleet.covariates import COVARIATES
-from fleetabm.scenario.fleets import AreaChoiceSpec
+from fleetabm.fleet.covariates import COVARIATES, RIGGING_LOGSUM, RIGGING_LOGSUM_MEANING
+from fleetabm.fleet.decisions import facts
+from fleetabm.fleet.decisions.sailing import PARTICIPATION
+from fleetabm.scenario.decisions import EXITS, ChoiceSpec
+
+_LIBRARIES: dict[str, Mapping[str, Any]] = {
+    "participation": PARTICIPATION,
+    "compliance": facts.COMPLIANCE,
+    **{field.name.lower(): library for field, library in COVARIATES.items()},
+    "discards": facts.DISCARDS,
+    **dict.fromkeys((*EXITS, "invest"), facts.RENEWAL),
+}
+# By decision, then by covariate: what one unit of it is.
+MEANINGS = {name: {term: each.meaning for term, each in library.items()} for name, library in _LIBRARIES.items()}
+MEANINGS["area"][RIGGING_LOGSUM] = RIGGING_LOGSUM_MEANING
 
 
-def behaviour_tables(choices: Mapping[str, AreaChoiceSpec]) -> dict[str, pd.DataFrame]:
-    """`coefficients` and `validation` for each fleet's area choice, where it has them."""
+def _estimates(spec: ChoiceSpec) -> dict[str, tuple[float, float]]:
+    """Each term's estimate and standard error, under the name that a scenario would give it."""
+    if spec.model is None:
+        return {term: (estimate, np.nan) for term, estimate in (spec.coefficients or {}).items()}
+    names = spec.model.linear_terms() or {name: name for name in spec.model.params.index}
+    return {
+        term: (spec.model.params[name], spec.model.covariance.loc[name, name] ** 0.5) for term, name in names.items()
+    }
+
+
+def behaviour_tables(fleets: Mapping[str, Mapping[str, ChoiceSpec]]) -> dict[str, pd.DataFrame]:
+    """`coefficients` and `validation` for each fleet's decisions, where they have them."""
     coefficients, validation = [], []
-    for fleet, choice in choices.items():
-        keys = {"decision": "area", "fleet": fleet}
-        model = choice.model
-        estimates = model.params.to_dict() if model else choice.coefficients or {}
-        for term, estimate in estimates.items():
-            error = np.sqrt(model.covariance.loc[term, term]) if model else np.nan
-            meaning = COVARIATES[term].meaning if term in COVARIATES else ""
-            coefficients.append(keys | {"term": term, "estimate": estimate, "std_error": error, "meaning": meaning})
-        validation += [keys | score.model_dump() for score in choice.record.validation]
+    for fleet, decisions in fleets.items():
+        for decision, spec in decisions.items():
+            keys = {"decision": decision, "fleet": fleet}
+            for term, (estimate, error) in _estimates(spec).items():
+                meaning = MEANINGS[decision].get(term.partition(":")[0] if spec.linear else term, "")
+                coefficients.append(keys | {"term": term, "estimate": estimate, "std_error": error, "meaning": meaning})
+            validation += [keys | score.model_dump() for score in spec.record.validation]
     tables = {"coefficients": coefficients, "validation": validation}
     return {name: pd.DataFrame(rows) for name, rows in tables.items() if rows}

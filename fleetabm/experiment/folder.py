@@ -21,7 +21,8 @@ FORMAT_VERSION = 1
 RUN_FILE, REPORT_FILE, MODEL_FILE = "run.json", "report.html", "area_choice.json"
 LEFT_OUT_FILE, DEMO_LOGBOOK_FILE = "left_out.csv", "synthetic_logbook.parquet"
 TABLES = (
-    *("effort", "catch", "stock", "economics", "vessels", "population", "logbook"),
+    *("effort", "catch", "stock", "partial_f", "economics", "vessels", "ports", "countries", "npv", "indicators"),
+    *("population", "logbook", "observer", "inspections", "vessel_register"),
     *("comparison", "coefficients", "validation"),
 )
 _OUR_FILES = {RUN_FILE, REPORT_FILE, MODEL_FILE, SCENARIO_FILE, LEFT_OUT_FILE, DEMO_LOGBOOK_FILE}

@@ -10,7 +10,7 @@ import pyarrow as pa
 from fleetabm.errors import InputError, listing
 from fleetabm.experiment.folder import TABLES, read_run_file
 from fleetabm.scenario.files import SCENARIO_FILE, load_scenario
-from fleetabm.scenario.schema import Scenario
+from fleetabm.scenario.schema import Outputs, Scenario
 
 
 class Results:
@@ -35,7 +35,7 @@ class Results:
     def read(self, name: str, columns: Sequence[str] | None = None) -> pd.DataFrame:
         """A table, or only some of its columns."""
         if name not in self.tables:
-            hint = f" Set outputs.{name} = true and run again." if name in ("logbook", "population") else ""
+            hint = f" Set outputs.{name} and run again." if name in Outputs.model_fields else ""
             raise InputError(f"'{self.folder}' has no table '{name}', only {listing(self.tables, 20)}.{hint}")
         path = self.folder / f"{name}.parquet"
         try:

@@ -48,7 +48,8 @@ def run_experiment(
     jobs = [(regime, replicate) for replicate in range(1, scenario.replicates + 1) for regime in scenario.regimes]
     progress("Simulating", 0, len(jobs))
     # Whatever only a built model can refuse is refused here, while earlier results are still in place.
-    Fishery(scenario, vessel_class=vessel_class)
+    for regime in scenario.regimes:
+        Fishery(scenario, regime, vessel_class=vessel_class)
     if workers > 1:
         _require_importable(vessel_class)
     runs = defaultdict(list)
@@ -56,7 +57,7 @@ def run_experiment(
     with FolderWriter(folder, details, scenario.synthetic) as writer:
         save_scenario(scenario, writer.claim)
         writer.claim(REPORT_FILE)
-        choices = {name: fleet.area_choice for name, fleet in scenario.fleets.items()}
+        choices = {name: fleet.decisions for name, fleet in scenario.fleets.items()}
         for name, table in behaviour_tables(choices).items():
             writer.append(name, table)
         for name, content in other_files.items():

@@ -1,89 +1,201 @@
-"""The covariates of area choice. Each is written once, and serves both fitting and simulating."""
+"""The covariates of the choices of area, rigging and port. Each is written once, for fitting and simulating alike."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from enum import Enum
 from functools import partial
 
 import numpy as np
 
-from fleetabm.fleet.knowledge import Knowledge, Scope
-from fleetabm.kernels import Floats, Integers, kernel
+from fleetabm.fleet.knowledge import Knowledge
+from fleetabm.fleet.past import YEARS_KEPT
+from fleetabm.fleet.trips import Field, Trips
+from fleetabm.kernels import Floats, kernel
 from fleetabm.scenario.section import require_known
+
+# Covariates count money in thousands and distance in hundreds of kilometres, which keeps coefficients near 1.
+MONEY_UNIT, DISTANCE_UNIT = 1000.0, 100.0
+
+
+class Source(Enum):
+    """What a covariate is made from, which says how long its table holds."""
+
+    MAP = "the same all year"
+    PAST = "earlier years"
+    NEWS = "the latest landings, or the date"
 
 
 @dataclass(frozen=True)
 class Covariate:
-    """`table` gives the values as (rows of the scope, areas). A `fixed` table is the same in every step."""
+    """`table` gives the values as (rows, alternatives). A trip's `scope` picks its row."""
 
     table: Callable[[Knowledge], Floats]
-    scope: Scope
+    scope: Field
     meaning: str
-    fixed: bool = False
-
-
-def _distance(knowledge: Knowledge) -> Floats:
-    return knowledge.distance / 100
-
-
-def _expected_revenue(knowledge: Knowledge) -> Floats:
-    return _revenue_per_day(*knowledge.recent)[None]
+    source: Source = Source.NEWS
 
 
 @kernel
-def _revenue_per_day(trips: Floats, days: Floats, revenue: Floats) -> Floats:
-    """Thousands a day in each area's trips and one of the fleet's average trips together. 0 where it had none.
+def _shrunk(trips: Floats, amount: Floats, days: Floats) -> Floats:
+    """Thousands a day in each cell's trips and one of the fleet's average trips together. 0 where it had none.
 
     Without the average trip, a few records of hours at sea with a full hold would decide the coefficient.
     """
-    rate, count = np.zeros(len(trips)), trips.sum()
-    average_revenue, average_days = revenue.sum() / count, days.sum() / count
-    for area in range(len(trips)):
-        if trips[area] > 0:
-            rate[area] = (revenue[area] + average_revenue) / (days[area] + average_days) / 1000
+    rate, count = np.zeros(trips.shape), trips.sum()
+    average_amount, average_days = amount.sum() / count, days.sum() / count
+    for row in range(trips.shape[0]):
+        for cell in range(trips.shape[1]):
+            if trips[row, cell] > 0:
+                rate[row, cell] = (amount[row, cell] + average_amount) / (days[row, cell] + average_days) / MONEY_UNIT
     return rate
 
 
-def _no_information(knowledge: Knowledge) -> Floats:
-    return (knowledge.recent.trips == 0)[None].astype(np.float64)
+def expected_revenue(by: Field, knowledge: Knowledge) -> Floats:
+    recent = knowledge.recent(by)
+    return _shrunk(recent.trips, recent.revenue, recent.days)
 
 
-def _habit(knowledge: Knowledge) -> Floats:
-    return np.eye(knowledge.areas + 1, knowledge.areas)
+def _expected_profit(by: Field, knowledge: Knowledge) -> Floats:
+    recent = knowledge.recent(by)
+    return _shrunk(recent.trips, recent.revenue - recent.cost, recent.days)
 
 
-def _season(wave: Callable[[float], float], knowledge: Knowledge) -> Floats:
+def _no_information(by: Field, knowledge: Knowledge) -> Floats:
+    return (knowledge.recent(by).trips == 0).astype(np.float64)
+
+
+def _tradition(by: Field, years_ago: int, knowledge: Knowledge) -> Floats:
+    days = knowledge.past.totals(by, years_ago).days
+    return days / np.maximum(days.sum(axis=1, keepdims=True), 1e-300)
+
+
+def _last_year(by: Field, amount: str, knowledge: Knowledge) -> Floats:
+    last = knowledge.past.totals(by, 1)
+    return {"days": last.days, "revenue": last.revenue, "cash_flow": last.revenue - last.cost}[amount] / 1000
+
+
+def _same(scope: Field, by: Field, knowledge: Knowledge) -> Floats:
+    return np.eye(knowledge.count_of(scope), knowledge.count_of(by))
+
+
+def season(wave: Callable[[float], float], knowledge: Knowledge) -> float:
     # Time counts from a 1 January, and the mean Gregorian year keeps it in step to within a day or two.
-    return np.full((1, knowledge.areas), wave(math.tau * knowledge.now / 365.2425))
+    return wave(math.tau * knowledge.now / 365.2425)
 
 
-COVARIATES = {
-    "distance": Covariate(_distance, Scope.PORT, "100 km from the port where the vessel last landed", fixed=True),
-    "expected_revenue": Covariate(_expected_revenue, Scope.FLEET, "1,000 of revenue a day in the fleet's recent trips"),
-    "no_information": Covariate(_no_information, Scope.FLEET, "no recent trip has landed from the area"),
-    "habit": Covariate(_habit, Scope.LAST_AREA, "the vessel fished the area on its last trip", fixed=True),
-    "season_cos": Covariate(partial(_season, math.cos), Scope.FLEET, "1 on 1 January, -1 at midyear"),
-    "season_sin": Covariate(partial(_season, math.sin), Scope.FLEET, "1 on 1 April, -1 on 1 October"),
+def _price(knowledge: Knowledge) -> Floats:
+    recent = knowledge.recent(Field.PORT)
+    revenue, weight, trips = recent.revenue.sum(), recent.weight.sum(), recent.trips.sum()
+    if revenue <= 0 or weight <= 0:
+        return np.zeros((1, knowledge.ports))
+    # As for revenue a day, one average trip is added to each port's.
+    return np.log((recent.revenue / revenue + 1 / trips) / (recent.weight / weight + 1 / trips))
+
+
+SEASONS = {
+    "season_cos": (math.cos, "1 on 1 January, -1 at midyear"),
+    "season_sin": (math.sin, "1 on 1 April, -1 on 1 October"),
+}
+
+
+def _of_any_choice(by: Field, last: Field) -> dict[str, Covariate]:
+    def everywhere(value: Callable[[Knowledge], float]) -> Callable[[Knowledge], Floats]:
+        return lambda knowledge: np.full((1, knowledge.count_of(by)), value(knowledge))
+
+    return {
+        "constant": Covariate(everywhere(lambda _: 1.0), Field.FLEET, "1", Source.MAP),
+        "habit": Covariate(partial(_same, last, by), last, "the vessel chose it on its last trip", Source.MAP),
+        **{
+            name: Covariate(everywhere(partial(season, wave)), Field.FLEET, meaning)
+            for name, (wave, meaning) in SEASONS.items()
+        },
+    }
+
+
+def _of_fishing(by: Field) -> dict[str, Covariate]:
+    """What the fleet has done and earned: in each area, or with each rigging in the area that a trip is bound for."""
+    scope, then = Field.FLEET if by is Field.AREA else Field.AREA, "in this period of last year"
+    news = {
+        "expected_revenue": (expected_revenue, "1,000 of revenue a day in the fleet's recent trips"),
+        "expected_profit": (_expected_profit, "1,000 of revenue less trip costs a day in the fleet's recent trips"),
+        "no_information": (_no_information, "no recent trip that chose it has landed"),
+    }
+    past: dict[str, tuple[Callable[[Knowledge], Floats], str]] = {
+        "tradition": (partial(_tradition, by, 1), f"its share of the fleet's days {then}"),
+        **{
+            f"tradition_{years}": (partial(_tradition, by, years), f"its share in this period {years} years ago")
+            for years in range(2, YEARS_KEPT + 1)
+        },
+        "last_year_revenue_per_day": (
+            lambda knowledge: knowledge.past.revenue_per_day(by) / MONEY_UNIT,
+            f"1,000 of revenue a day {then}, or when it was last fished",
+        ),
+        "last_year_revenue": (partial(_last_year, by, "revenue"), f"1,000 of the fleet's revenue {then}"),
+        "last_year_cash_flow": (partial(_last_year, by, "cash_flow"), f"1,000 of revenue less trip costs {then}"),
+        "last_year_days": (partial(_last_year, by, "days"), f"1,000 of the fleet's days {then}"),
+    }
+    return {name: Covariate(partial(table, by), scope, meaning) for name, (table, meaning) in news.items()} | {
+        name: Covariate(table, scope, meaning, Source.PAST) for name, (table, meaning) in past.items()
+    }
+
+
+RIGGING_LOGSUM = "rigging_logsum"
+RIGGING_LOGSUM_MEANING = "the log-sum of the riggings in the area; its coefficient is the nest parameter"
+COVARIATES: dict[Field, dict[str, Covariate]] = {
+    Field.AREA: {
+        "distance": Covariate(
+            lambda knowledge: knowledge.distance / DISTANCE_UNIT,
+            Field.ORIGIN,
+            "100 km from the port where the vessel last landed",
+            Source.MAP,
+        ),
+        "travel_cost": Covariate(
+            lambda knowledge: 2 * knowledge.distance * knowledge.cost_per_km / MONEY_UNIT,
+            Field.ORIGIN,
+            "1,000 of costs a kilometre, out from the port where the vessel last landed and back",
+            Source.MAP,
+        ),
+        **_of_fishing(Field.AREA),
+        **_of_any_choice(Field.AREA, Field.LAST_AREA),
+    },
+    Field.RIGGING: _of_fishing(Field.RIGGING) | _of_any_choice(Field.RIGGING, Field.LAST_RIGGING),
+    Field.PORT: {
+        "distance": Covariate(
+            lambda knowledge: knowledge.distance.T / DISTANCE_UNIT, Field.AREA, "100 km from the area", Source.MAP
+        ),
+        "price": Covariate(_price, Field.FLEET, "the log of the port's recent price over the fleet's"),
+        "home": Covariate(partial(_same, Field.HOME, Field.PORT), Field.HOME, "the vessel's home port", Source.MAP),
+        **_of_any_choice(Field.PORT, Field.ORIGIN),
+    },
 }
 
 
 class Covariates:
-    """Some covariates of one fleet, each computed at most once a step."""
+    """Some covariates of one fleet's choice of area, rigging or port, each computed at most once a step."""
 
-    def __init__(self, names: Iterable[str], knowledge: Knowledge, place: str) -> None:
-        self.names = list(names)
-        require_known(place, "covariate", self.names, COVARIATES)
-        self.knowledge = knowledge
+    def __init__(
+        self,
+        choice: Field,
+        names: Iterable[str],
+        knowledge: Knowledge,
+        place: str,
+        more: Mapping[str, Covariate] | None = None,
+    ) -> None:
+        library = COVARIATES[choice] | dict(more or {})
+        require_known(place, "covariate", names := list(names), library)
+        self.choice, self.knowledge = choice, knowledge
+        self.used = {name: library[name] for name in names}
+        knowledge.past.wanted |= any(covariate.source is Source.PAST for covariate in self.used.values())
         self._tables: dict[str, tuple[float, Floats]] = {}
 
     def table(self, name: str) -> Floats:
-        covariate, now = COVARIATES[name], self.knowledge.now
-        held = self._tables.get(name)
-        if held is None or not (covariate.fixed or held[0] == now):
-            held = self._tables[name] = (now, covariate.table(self.knowledge))
+        covariate, held = self.used[name], self._tables.get(name)
+        when = self.knowledge.year if covariate.source is Source.MAP else self.knowledge.now
+        if held is None or held[0] != when:
+            held = self._tables[name] = (when, covariate.table(self.knowledge))
         return held[1]
 
-    def facing(self, vessels: Integers) -> dict[str, Floats]:
-        """Each covariate as these vessels see it now: (vessels, areas)."""
-        rows = self.knowledge.rows[:, vessels]
-        return {name: self.table(name)[rows[COVARIATES[name].scope]] for name in self.names}
+    def facing(self, trips: Trips) -> dict[str, Floats]:
+        """Each covariate as these trips' vessels see it now: (trips, alternatives)."""
+        return {name: self.table(name)[covariate.scope.of(trips)] for name, covariate in self.used.items()}

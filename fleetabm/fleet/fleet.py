@@ -1,150 +1,151 @@
-"""A fleet: its vessels' arrays, and a step's sailing and landing."""
+"""A fleet: its parts joined together, and what it does in a step."""
 
-from functools import partial
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from fleetabm.clock import Clock, to_days, to_timestamps
-from fleetabm.economics.accounts import Accounts
-from fleetabm.errors import InputError, suggestion
-from fleetabm.fleet.activity import Activity
-from fleetabm.fleet.area_choice import area_rule
-from fleetabm.fleet.covariates import Covariates
-from fleetabm.fleet.knowledge import Knowledge, Scope, port_distances
-from fleetabm.fleet.openness import Openness
-from fleetabm.fleet.trips import NO_AREA, Trips, trips_from
-from fleetabm.fleet.vessel import AreaOptions, Vessel
-from fleetabm.kernels import Floats, kernel
-from fleetabm.randomness import Streams, key, uniform
+from fleetabm.clock import Clock
+from fleetabm.economics.accounts import Accounts, statement
+from fleetabm.fleet import landing
+from fleetabm.fleet.agents import Agents, Launch
+from fleetabm.fleet.decisions.discarding import Discarding, catch_facts
+from fleetabm.fleet.decisions.effort_rule import EffortCuts
+from fleetabm.fleet.decisions.plan import Plan
+from fleetabm.fleet.decisions.renewal import Renewing
+from fleetabm.fleet.effort.agents import AgentEffort
+from fleetabm.fleet.effort.prescribed import PrescribedEffort
+from fleetabm.fleet.effort.schedule import Schedule
+from fleetabm.fleet.effort.shares import SharedEffort
+from fleetabm.fleet.effort.source import EffortSource
+from fleetabm.fleet.limits import Limits
+from fleetabm.fleet.roster import Roster
+from fleetabm.fleet.start import numbered, starting_knowledge
+from fleetabm.fleet.trips import Trips, branch
+from fleetabm.kernels import Floats
+from fleetabm.randomness import Streams
 from fleetabm.scenario.schema import Scenario
 
 
 class Fleet:
-    """The year's totals are `effort` (trips | days, periods, areas) and `catch` (t | money, periods, stocks, areas)."""
+    """The year's totals are `effort` (trips | days, periods, riggings, areas) and `catch` (landings | discards |
+    revenue, periods, stocks, areas). `forced` holds the rows that left this year by no decision of their owners'.
+    """
 
-    def __init__(self, name: str, scenario: Scenario, clock: Clock, streams: Streams) -> None:
-        self.name = name
+    def __init__(
+        self, name: str, scenario: Scenario, clock: Clock, streams: Streams, limits: Limits, launch: Launch
+    ) -> None:
+        self.name, self.limits, self._clock = name, limits, clock
         self.spec = spec = scenario.fleets[name]
-        vessels = spec.each_vessel()
-        self.names: list[str] = vessels["vessel"].tolist()
         self.areas: tuple[str, ...] = tuple(scenario.areas["area"].tolist())
-        self.ports: list[str | None] = [None] if scenario.ports is None else scenario.ports["port"].tolist()
-        self.active = np.ones(len(vessels), bool)
-        # Luck follows the name, so that adding or reordering vessels leaves the others' draws alone.
-        self._keys = np.array([key(name, vessel) for vessel in self.names])
-        self._own_stream = streams("own decision")
-        self._deciders: dict[int, Vessel] = {}
+        self.ports: list[Any] = [None] if scenario.ports is None else scenario.ports["port"].tolist()
+        self._price_factor = np.ones(len(self.ports))
+        if scenario.ports is not None:
+            self._price_factor[:] = scenario.ports.get("price_factor", 1.0)
+        place = f"{scenario.name}: fleets.{name}"
+        self.roster = Roster(name, spec)
+        self.knowledge = starting_knowledge(scenario, spec, clock)
+        self.plan = Plan(spec, self.knowledge, limits.openness, self.areas, self.ports, streams, place)
+        self._source = self._effort_source(scenario, streams, place)
+        self._source.enter(np.arange(len(self.roster.vessels)), clock.start)
+        self._discarding = spec.discard_choice and Discarding(spec.discard_choice, streams, f"{place}.discard_choice")
+        self._cuts = spec.effort_rule and EffortCuts(spec)
+        self._inspection_stream = streams("inspection")
+        self.renewing = Renewing(spec, self.roster, streams, f"{place}.renewal")
+        self.agents = Agents(self, launch, streams)
+        self.accounts = Accounts(spec, self.areas, self.knowledge.distance)
+        self.effort = np.zeros((2, clock.periods_per_year, len(spec.riggings), len(self.areas)))
+        self.catch = np.zeros((3, clock.periods_per_year, len(scenario.stocks), len(self.areas)))
+        self._open_books()
 
-        self.knowledge = self._starting_knowledge(scenario, vessels)
-        self.activity = Activity(spec, vessels, self._keys, clock, streams)
-        place = f"{scenario.name}: fleets.{name}.area_choice"
-        self.covariates = Covariates(spec.area_choice.covariates, self.knowledge, place)
-        try:
-            self.area_rule = area_rule(spec.area_choice, self.covariates, self.areas, self._keys, streams)
-        except InputError as error:
-            raise InputError(f"{place}: the fitted model does not suit the scenario's areas. {error}") from None
-        self.accounts = Accounts(spec, vessels, self.knowledge.distance)
-        self.effort = np.zeros((2, clock.periods_per_year, len(self.areas)))
-        self.catch = np.zeros((2, clock.periods_per_year, len(scenario.stocks), len(self.areas)))
+    def _effort_source(self, scenario: Scenario, streams: Streams, place: str) -> EffortSource:
+        spec, schedule = self.spec, Schedule.of(self.spec, self._clock, self.limits.openness, streams)
+        parts = (self.roster, self.knowledge, self.plan, schedule, self.limits)
+        if spec.prescribed_effort is not None:
+            table = numbered(spec.prescribed_effort, scenario, spec)
+            return PrescribedEffort(*parts, table, scenario.step, f"{place}.prescribed_effort")
+        return AgentEffort(*parts) if spec.effort == "agents" else SharedEffort(*parts)
 
-    def _starting_knowledge(self, scenario: Scenario, vessels: pd.DataFrame) -> Knowledge:
-        areas = pd.Index(self.areas)
-        distance = np.zeros((len(self.ports), len(areas)))
-        if scenario.has_distances:
-            distance = port_distances(scenario.ports, scenario.areas)
-        ports = pd.Index(self.ports).get_indexer(vessels["port"]) if "port" in vessels else np.zeros(len(vessels), int)
-        knowledge = Knowledge(distance, ports, self.spec.area_choice.window)
-        if (recent := self.spec.recent_trips) is not None:
-            recent = recent.sort_values("landed", kind="stable")
-            landed, rows = to_days(recent["landed"]), pd.Index(self.names).get_indexer(recent["vessel"])
-            area, days, revenue = areas.get_indexer(recent["area"]), recent["days"], recent["revenue"]
-            knowledge.record(
-                trips_from(
-                    len(rows), vessel=rows, port=ports[rows], area=area, landed=landed, days=days, revenue=revenue
-                )
-            )
-        if "last_area" in vessels:
-            last = areas.get_indexer(vessels["last_area"])
-            knowledge.rows[Scope.LAST_AREA, last >= 0] = last[last >= 0]
-        return knowledge
-
-    def enlist(self, vessel: Vessel) -> None:
-        """Take a vessel off the fast path if it makes its own choice."""
-        if type(vessel).choose_area is not Vessel.choose_area:
-            self._deciders[vessel.row] = vessel
-
-    def withdraw(self, row: int) -> None:
-        self.active[row] = False
-        self.activity.state["departs"][row] = np.inf
-        self.activity.state["trips_per_year"][row] = 0.0
+    def _open_books(self) -> None:
+        self.effort[:] = self.catch[:] = 0.0
+        self.accounts.start_year(self._clock.year, self.roster.vessels["number"])
+        self.knowledge.cost_per_km = self.accounts.costs.per_km
+        self.forced: set[int] = set()
+        self._rest_of_year = 1.0
 
     def start_year(self) -> None:
-        self.effort[:] = self.catch[:] = 0.0
-        self.accounts.start_year(self.active)
+        if self._clock.year > self._clock.first_year:
+            if self.renewing.decisions:
+                self.renewing.end_year(statement(self.spec, self.accounts.books, self.roster.vessels))
+            self.roster.vessels["age"] += 1
+            self._open_books()
 
-    def sail(self, clock: Clock, openness: Openness, effort: Floats) -> None:
-        """Send out every trip that leaves in this step, in rounds of one a vessel, and set the effort by area."""
-        self.knowledge.begin_step(clock.start)
-        effort[:] = 0.0
-        while len(trips := self.activity.due(clock.end, self.knowledge.rows[Scope.PORT])):
-            self.area_rule.choose(trips, openness)
-            if self._deciders:
-                self._ask_deciders(trips, openness)
-            self.knowledge.record(trips)
-            if not self.activity.move_on(trips, clock.end, effort):
-                break
-
-    def _ask_deciders(self, trips: Trips, openness: Openness) -> None:
-        positions = [position for position, row in enumerate(trips["vessel"].tolist()) if row in self._deciders]
-        if not positions:
+    def retire(self, numbers: Floats, fate: str, forced: bool = False) -> None:
+        """Take this many vessels out of each row."""
+        if not len(rows := np.flatnonzero(numbers)):
             return
-        theirs = trips[positions]
-        open_share = openness.on_departure(theirs)
-        probabilities = self.area_rule.probabilities(theirs, open_share)
-        covariates = self.covariates.facing(theirs["vessel"])
-        departs = to_timestamps(theirs["departed"]).tolist()
-        for number, (row, occasion, area) in enumerate(theirs[["vessel", "occasion", "area"]].tolist()):
-            options = AreaOptions(
-                departs=departs[number],
-                areas=self.areas,
-                open_share=open_share[number],
-                covariates={name: values[number] for name, values in covariates.items()},
-                probabilities=probabilities[number],
-                default=None if area == NO_AREA else self.areas[area],
-                uniform=partial(uniform, self._own_stream, self._keys[row], occasion),
-            )
-            trips["area"][positions[number]] = self._own_choice(self._deciders[row], options)
+        vessels = self.roster.vessels
+        self.accounts.leave(rows, numbers[rows], fate, self._rest_of_year)
+        vessels["number"][rows] = np.maximum(vessels["number"][rows] - numbers[rows], 0.0)
+        vessels["departs"][rows] = np.inf
+        self.forced.update(rows.tolist() if forced else ())
+        for row in rows.tolist():
+            if row in self.agents.by_row:
+                self.agents.by_row[row].remove()
 
-    def _own_choice(self, vessel: Vessel, options: AreaOptions) -> int:
-        chosen = vessel.choose_area(options)
-        if chosen is None:
-            return NO_AREA
-        said = f"{type(vessel).__name__}.choose_area returned {chosen!r} for vessel '{vessel.name}'"
-        if chosen not in self.areas:
-            raise InputError(f"{said}, which is not an area's name. {suggestion(str(chosen), self.areas)}")
-        area = self.areas.index(chosen)
-        if options.open_share[area] == 0:
-            raise InputError(f"{said}, which is closed on {options.departs:%Y-%m-%d}. Check options.open_share.")
-        return area
+    def launch(self, numbers: Floats) -> None:
+        """Add this many new copies of each row."""
+        if not numbers.any():
+            return
+        if agents := self.spec.effort == "agents":
+            parents = np.repeat(np.arange(len(numbers)), np.rint(numbers).astype(np.int64))
+            numbers = np.ones(len(parents))
+        else:
+            # Copies of copies are alike, so one row holds them all.
+            by_template: Any = np.bincount(self.roster.vessels["template"], numbers)
+            parents, numbers = np.flatnonzero(by_template), by_template[by_template > 0]
+        rows = self.roster.add(parents, numbers, self._clock.year)
+        self.knowledge.add_vessels(self.knowledge.whereabouts["home"][parents])
+        self.limits.add_vessels(self.roster.vessels["template"][rows])
+        self.accounts.enter(numbers, self._rest_of_year)
+        self._source.enter(rows, self._clock.start)
+        if agents:
+            self.agents.add_copies(parents.tolist())
 
-    def land(self, clock: Clock, catch_rate: Floats, price: Floats) -> None:
-        """Share the step's catch among its trips. Both arrays are (stocks, areas): tonnes a day, and money a tonne."""
-        if len(trips := self.knowledge.this_step):
-            _share_catch(trips, catch_rate, price, clock.period, self.effort, self.catch)
-            self.accounts.post(trips)
+    def sail(self, standard_days: Floats) -> None:
+        """Send out every trip that leaves in this step, and set the effort (riggings, areas)."""
+        clock = self._clock
+        self.knowledge.begin_step(clock.start, clock.year, clock.period)
+        if isinstance(self._source, AgentEffort):
+            self._source.overrule = self.agents.overrule if self.agents.deciding else None
+        self._source.sail(clock)
+        self.trips: Trips = self.knowledge.this_step
+        landing.add_effort(self.trips, clock.period, standard_days, self.effort)
 
+    def sort_catch(self, yields: Floats) -> None:
+        """Choose what each trip discards."""
+        if self._discarding and len(self.trips):
+            facts = catch_facts(self.trips, yields, self.limits.quota_used)
+            if self.spec.effort == "agents":
+                self.trips["practice"] = self._discarding.draw(self.trips, facts)
+            else:
+                self.knowledge.rewrite_step(branch(self.trips, "practice", self._discarding.probabilities(facts)))
+                self.trips = self.knowledge.this_step
 
-@kernel
-def _share_catch(trips: Trips, catch_rate: Floats, price: Floats, period: int, effort: Floats, catch: Floats) -> None:
-    for trip in trips:
-        area = trip["area"]
-        effort[0, period, area] += 1.0
-        effort[1, period, area] += trip["days"]
-        for stock in range(len(catch_rate)):
-            weight = trip["effort"] * catch_rate[stock, area]
-            revenue = weight * price[stock, area]
-            trip["weight"] += weight
-            trip["revenue"] += revenue
-            catch[0, period, stock, area] += weight
-            catch[1, period, stock, area] += revenue
+    def land(self, yields: Floats, allowed: Floats) -> None:
+        """Share the step's catch among its trips, and do their books. `allowed` is the share that quotas leave."""
+        clock, trips, vessels = self._clock, self.trips, self.roster.vessels
+        landing.land(trips, yields, allowed, self._price_factor, clock.period, self.catch)
+        self.accounts.post(trips, vessels)
+        if self.plan.sailing.resolve.may_break and len(breaches := trips[trips["situation"] % 2 == 1]):
+            fines = self.inspected(breaches) * self.limits.openness.fine[breaches["situation"]]
+            np.add.at(self.accounts.books["fines"], breaches["vessel"], fines)
+        if self._cuts:
+            self._cuts.count(trips, vessels, clock.ends_period)
+        self._rest_of_year = 1 - (clock.step + 1) / clock.steps_per_year
+
+    def inspected(self, trips: Trips) -> Floats:
+        """How many of each record's trips are inspected: 0 or 1 for an agent, and else as expected."""
+        rate = self.limits.openness.inspection_rate
+        if self.spec.effort == "agents":
+            return landing.sampled(trips, rate, self._inspection_stream)
+        return trips["count"] * rate[trips["situation"]]

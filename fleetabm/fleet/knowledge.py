@@ -1,30 +1,18 @@
 """What a fleet's vessels can know as they leave port. Fitting and simulating both feed their trips through it."""
 
-from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from fleetabm.fleet.trips import NO_AREA, TRIP, Trips
+from fleetabm.fleet.past import PastYears
+from fleetabm.fleet.totals import Totals, add_landed, no_totals
+from fleetabm.fleet.trips import NO_AREA, TRIP, Field, Trips
 from fleetabm.geography.distance import distance_km
 from fleetabm.kernels import Floats, Integers, kernel
 
-
-class Scope(IntEnum):
-    """What a piece of knowledge differs by, apart from the area. It names the rows of a covariate's table."""
-
-    FLEET = 0
-    PORT = 1
-    LAST_AREA = 2
-
-
-class Totals(NamedTuple):
-    """Sums over some trips, each by area."""
-
-    trips: Floats
-    days: Floats
-    revenue: Floats
+_WHEREABOUTS = np.dtype([(name, np.int32) for name in ("home", "origin", "last_area", "last_rigging")])
 
 
 def port_distances(ports: pd.DataFrame, areas: pd.DataFrame) -> Floats:
@@ -33,84 +21,105 @@ def port_distances(ports: pd.DataFrame, areas: pd.DataFrame) -> Floats:
     return distance_km(start[:, :1], start[:, 1:], end[:, 0], end[:, 1])
 
 
+class Log(NamedTuple):
+    """What a kernel needs to note departures. `length` holds one number: how many of `trips` are in use."""
+
+    trips: Trips
+    length: Integers
+    whereabouts: NDArray[Any]
+    chances: Floats
+
+
 class Knowledge:
     """The trips so far, of which only the knowable part is given out.
 
-    A landing becomes known to the whole fleet when the next step begins. A vessel knows at once where it last fished
-    and landed. `rows[scope, vessel]` is the vessel's row in a table of that scope; in a table by last area, the final
-    row is for vessels that have not fished yet.
+    A landing becomes known to the whole fleet when the next step begins. A vessel knows at once its own `whereabouts`.
     """
 
-    def __init__(self, distance: Floats, ports: Integers, window_days: float) -> None:
-        self.distance = distance
-        self.window_days = window_days
-        self.areas = distance.shape[1]
-        self.rows = np.zeros((len(Scope), len(ports)), np.int64)
-        self.rows[Scope.PORT] = ports
-        self.rows[Scope.LAST_AREA] = self.areas
-        self.now = -np.inf
-        self._log = np.zeros(1024, TRIP)
-        self._count = self._step_began = self._window_began = 0
-        self._recent: Totals | None = None
+    def __init__(self, distance: Floats, homes: Integers, window_days: float, riggings: int, periods: int) -> None:
+        self.distance, self.window_days, self.riggings = distance, window_days, riggings
+        self.ports, self.areas = distance.shape
+        self.cost_per_km = np.zeros(self.areas)
+        self.past = PastYears(periods, self.areas, riggings)
+        self.now, self.year = -np.inf, 0
+        self.log = Log(np.zeros(1024, TRIP), np.zeros(1, np.int64), np.zeros(0, _WHEREABOUTS), np.zeros(2))
+        self._step_began = self._window_began = 0
+        self._recent: dict[Field, Totals] = {}
+        self.add_vessels(homes)
 
-    def row_count(self, scope: Scope) -> int:
-        return {Scope.FLEET: 1, Scope.PORT: len(self.distance), Scope.LAST_AREA: self.areas + 1}[scope]
+    @property
+    def whereabouts(self) -> NDArray[Any]:
+        return self.log.whereabouts
 
-    def begin_step(self, now: float) -> None:
-        self.now = now
-        self._step_began = self._count
-        self._recent = None
+    def add_vessels(self, homes: Integers) -> None:
+        new = np.zeros(len(homes), _WHEREABOUTS)
+        new["home"] = new["origin"] = homes
+        new["last_area"], new["last_rigging"] = self.areas, self.riggings
+        self.log = self.log._replace(whereabouts=np.concatenate([self.whereabouts, new]))
+
+    def count_of(self, field: Field) -> int:
+        """How many values a field of a trip can take."""
+        areas, riggings, ports = self.areas, self.riggings, self.ports
+        return (1, ports, ports, areas + 1, riggings + 1, areas, riggings, ports)[field]
+
+    def begin_step(self, now: float, year: int, period: int) -> None:
+        self.past.move_on(self.this_step, self.log.chances, year, period)
+        self.now, self.year = now, year
+        self._step_began = self.log.length.item()
+        self._recent = {}
+
+    def brief(self, trips: Trips) -> None:
+        """Write into each trip where its vessel has been."""
+        for name in _WHEREABOUTS.names or ():
+            trips[name] = self.whereabouts[name][trips["vessel"]]
 
     def record(self, trips: Trips) -> None:
-        """Note departures, in the order that each vessel made them. Vessels that stayed in port are passed over."""
-        if self._count + len(trips) > len(self._log):
-            self._make_room(len(trips))
-        self._count = _append(self._log, self._count, trips, self.rows[Scope.PORT], self.rows[Scope.LAST_AREA])
+        """Note chances to sail, in the order that each vessel had them. One that was not taken has no area."""
+        self.make_room(len(trips))
+        note(trips, self.log)
 
     @property
     def this_step(self) -> Trips:
         """The trips that left in this step. It is a view, in which the fleet writes what they caught."""
-        return self._log[self._step_began : self._count]
+        return self.log.trips[self._step_began : self.log.length.item()]
 
-    @property
-    def recent(self) -> Totals:
-        """The trips that landed in the window of days before this step began."""
-        if self._recent is None:
-            totals = np.zeros((3, self.areas))
-            since = self.now - self.window_days
-            self._window_began = _total(self._log, self._window_began, self._step_began, since, self.now, totals)
-            self._recent = Totals(totals[0], totals[1], totals[2])
-        return self._recent
+    def rewrite_step(self, trips: Trips) -> None:
+        """Put other records of the same trips in place of this step's."""
+        self.log.length[0] = self._step_began
+        self.make_room(len(trips))
+        self.log.length[0] += len(trips)
+        self.this_step[:] = trips
 
-    def _make_room(self, more: int) -> None:
+    def recent(self, by: Field) -> Totals:
+        """The trips that landed in the window of days before this step began, by area, rigging or port."""
+        if by not in self._recent:
+            totals = no_totals(by, self.areas, self.riggings, self.ports)
+            earlier, since = self.log.trips[self._window_began : self._step_began], self.now - self.window_days
+            self._window_began += add_landed(earlier, since, self.now, by.value, totals)
+            self._recent[by] = Totals(*totals)
+        return self._recent[by]
+
+    def make_room(self, more: int) -> None:
         """Forget what can never again be in the window, so that a long run needs no more memory than a short one."""
-        log = self._log[: self._count]
-        kept = log[log["landed"] >= self.now - self.window_days]
-        self._step_began -= self._count - len(kept)
-        self._count, self._window_began = len(kept), 0
-        self._log = np.zeros(max(4 * len(kept) + more, len(self._log)), TRIP)
-        self._log[: len(kept)] = kept
+        if self.log.length.item() + more <= len(self.log.trips):
+            return
+        earlier, now = self.log.trips[: self._step_began], self.this_step
+        earlier = earlier[earlier["landed"] >= self.now - self.window_days]
+        self._step_began, self._window_began, length = len(earlier), 0, len(earlier) + len(now)
+        trips = np.zeros(max(4 * length + 2 * more, len(self.log.trips)), TRIP)
+        trips[: len(earlier)], trips[len(earlier) : length] = earlier, now
+        self.log.length[0] = length
+        self.log = self.log._replace(trips=trips)
 
 
 @kernel
-def _append(log: Trips, count: int, trips: Trips, port: Integers, last_area: Integers) -> int:
+def note(trips: Trips, log: Log) -> None:
+    """Count every chance to sail, and append those that were taken."""
     for trip in trips:
+        log.chances[0] += trip["count"]
         if trip["area"] != NO_AREA:
-            log[count] = trip
-            count += 1
-            port[trip["vessel"]] = trip["port"]
-            last_area[trip["vessel"]] = trip["area"]
-    return count
-
-
-@kernel
-def _total(log: Trips, first: int, stop: int, since: float, now: float, totals: Floats) -> int:
-    """Sum trips, days and revenue by area for since <= landed < now. Returns where the next search may start."""
-    while first < stop and log[first]["landed"] < since:
-        first += 1
-    for trip in log[first:stop]:
-        if since <= trip["landed"] < now:
-            totals[0, trip["area"]] += 1.0
-            totals[1, trip["area"]] += trip["days"]
-            totals[2, trip["area"]] += trip["revenue"]
-    return first
+            log.chances[1] += trip["count"]
+            log.trips[log.length[0]] = trip
+            log.length[0] += 1
+            vessel = log.whereabouts[trip["vessel"]]
+            vessel["origin"], vessel["last_area"], vessel["last_rigging"] = trip["port"], trip["area"], trip["rigging"]

@@ -6,25 +6,29 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from fleetabm.fleet.covariates import Covariates
+from fleetabm.clock import Step, periods_of_steps, step_edges, year_of
+from fleetabm.fleet.knowledge import Knowledge
 from fleetabm.fleet.trips import Trips
-from fleetabm.kernels import Floats, Integers
+from fleetabm.kernels import Integers
 
 
-def replay(trips: Trips, covariates: Covariates, edges: Floats) -> Iterator[tuple[Integers, dict[str, Floats]]]:
-    """Yield the positions of some trips, and the covariates that their vessels faced, until all have been given.
+def replay(trips: Trips, knowledge: Knowledge, step: Step) -> Iterator[tuple[Integers, Trips]]:
+    """Yield the positions of some trips, and those trips as briefed, while `knowledge` stands as it did when they left.
 
-    `trips` are in order of departure, and `edges` are the starts of the steps.
+    `trips` are in order of departure. One with no area is a chance to sail that was not taken.
     """
-    knowledge = covariates.knowledge
-    step = np.searchsorted(edges, trips["departed"], side="right") - 1
+    first, last = year_of(trips["departed"][[0, -1]]).tolist()
+    edges, periods = step_edges(step, first, last - first + 1), periods_of_steps(step)
+    number = np.searchsorted(edges, trips["departed"], side="right") - 1
     # A vessel's second trip of a step must see its first, so a step goes in rounds of one trip a vessel.
-    turn = pd.Series(step).groupby([step, trips["vessel"]]).cumcount().to_numpy()
-    order = np.lexsort((turn, step))
-    breaks = np.flatnonzero((np.diff(step[order]) != 0) | (np.diff(turn[order]) != 0)) + 1
+    turn = pd.Series(number).groupby([number, trips["vessel"]]).cumcount().to_numpy()
+    order = np.lexsort((turn, number))
+    breaks = np.flatnonzero((np.diff(number[order]) != 0) | (np.diff(turn[order]) != 0)) + 1
     for start, stop in pairwise([0, *breaks, len(trips)]):
         positions = order[start:stop]
         if turn[positions[0]] == 0:
-            knowledge.begin_step(edges[step[positions[0]]])
-        yield positions, covariates.facing(trips["vessel"][positions])
-        knowledge.record(trips[positions])
+            years, within = divmod(int(number[positions[0]]), len(periods))
+            knowledge.begin_step(edges[number[positions[0]]], first + years, periods[within])
+        knowledge.brief(briefed := trips[positions])
+        yield positions, briefed
+        knowledge.record(briefed)

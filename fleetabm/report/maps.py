@@ -14,7 +14,7 @@ from shapely.plotting import patch_from_polygon
 from fleetabm.experiment.results import Results
 from fleetabm.geography.distance import wrap_longitude
 from fleetabm.report.style import new_figure, plain
-from fleetabm.report.totals import days_by_area
+from fleetabm.report.totals import closed_share, closures, days_by_area
 
 
 def _spacing(centres: np.ndarray) -> np.ndarray:
@@ -42,11 +42,10 @@ class _Chart:
             shapely.box(*(centre - half), *(centre + half)) if pd.isna(text) else self._shape(text)
             for centre, text in zip(centres, shapes, strict=True)
         ]
-        outlines = [rule.outline for rule in scenario.regimes[regime].rules if rule.outline is not None]
+        outlines = [rule.outline for rule in closures(scenario, regime) if rule.outline is not None]
         self._closed = [self._shape(text) for outline in outlines for text in outline["shape"]]
         if not outlines:
-            shut = {area for rule in scenario.regimes[regime].rules for area in rule.closed_shares}
-            self._closed = [zone for zone, area in zip(self._zones, areas["area"], strict=True) if area in shut]
+            self._closed = [zone for zone, shut in zip(self._zones, closed_share(results, regime), strict=True) if shut]
         self._ports = np.empty((0, 2))
         if scenario.ports is not None and scenario.has_distances:
             self._ports = self._together(scenario.ports[["lon", "lat"]].to_numpy())

@@ -1,8 +1,11 @@
 """A result folder's tables, totalled as the report shows them."""
 
+import numpy as np
 import pandas as pd
 
 from fleetabm.experiment.results import Results
+from fleetabm.scenario.regimes import Closure
+from fleetabm.scenario.schema import Scenario
 
 # The baseline is set beside the real fishery over this many years, before the stock has had long to drift.
 EARLY_YEARS = 3
@@ -28,8 +31,14 @@ def by_year(results: Results, table: str, column: str) -> pd.DataFrame:
     return total.reindex(index=every, columns=list(scenario.regimes)).fillna(0.0)
 
 
+def closures(scenario: Scenario, regime: str) -> list[Closure]:
+    """A regime's own closures."""
+    return [rule for rule in scenario.regimes[regime].rules if isinstance(rule, Closure)]
+
+
 def closed_share(results: Results, regime: str) -> pd.Series:
     """The most that a regime ever closes of each area."""
     scenario = results.scenario
-    shares = pd.DataFrame([rule.closed_shares for rule in scenario.regimes[regime].rules]).max()
-    return shares.reindex(scenario.areas["area"]).fillna(0.0).astype(float)
+    areas = scenario.areas["area"]
+    shares = [rule.closed_shares(areas) for rule in closures(scenario, regime)]
+    return pd.Series(np.max([np.zeros(len(areas)), *shares], axis=0), areas)

@@ -6,7 +6,7 @@ from functools import cached_property
 import pandas as pd
 
 from fleetabm.experiment.results import Results
-from fleetabm.report.totals import EARLY_YEARS, by_year, closed_share, days_by_area
+from fleetabm.report.totals import EARLY_YEARS, by_year, closed_share, closures, days_by_area
 from fleetabm.scenario.stocks import FixedStockSpec
 
 MEASURES = {
@@ -71,7 +71,7 @@ class Account:
             closed = closed_share(self._results, regime)
             if days is not None and closed.any() and days[self._first].any():
                 inside = closed @ days[self._first] / days[self._first].sum()
-                seasons = sorted({rule.season for rule in self._scenario.regimes[regime].rules if rule.season})
+                seasons = sorted({rule.season for rule in closures(self._scenario, regime) if rule.season})
                 partly = closed.between(0, 1, "neither").sum()
                 sentences.append(
                     f"The regime '{regime}' shuts {(closed == 1).sum():,} of the {len(closed):,} zones"

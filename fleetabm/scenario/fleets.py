@@ -1,141 +1,156 @@
-"""The schema of a fleet: its vessels, their activity and costs, and how they choose."""
+"""The schema of a fleet: its vessels, their gear and costs, and how they decide."""
 
-from pathlib import Path
-from typing import Annotated, Any, Self
+from functools import cached_property
+from typing import Annotated, Literal, Self
 
 import numpy as np
 import pandas as pd
-from pydantic import BaseModel, Field, PlainValidator, ValidationInfo, model_validator
+from pydantic import Field, model_validator
 
-from fleetabm.choice import FittedModel
-from fleetabm.clock import Step
 from fleetabm.errors import InputError
 from fleetabm.kernels import Floats
-from fleetabm.scenario.section import Files, NotNegative, Positive, Section
-from fleetabm.scenario.stocks import ShareAtAge
+from fleetabm.scenario.decisions import AreaChoiceSpec, ChoiceSpec, EffortRule, ParticipationSpec, Renewal
+from fleetabm.scenario.economics import CostItem, Crew, Taxes
+from fleetabm.scenario.gears import GearSpec
+from fleetabm.scenario.section import ByMonth, NotNegative, Positive
 from fleetabm.scenario.tables import NAME, Column, table_of
 
 MONTH_COLUMNS = [f"month_{month}" for month in range(1, 13)]
-WINDOW_DAYS = 21.0
+Trait = Literal["tonnage", "engine_power", "length"]
+# The one rigging, or size class, of a fleet that names none.
+UNDIVIDED = "all"
 
 _VESSELS = {
     "vessel": NAME,
     "count": Column("whole", low=1, optional=True),
     "port": Column("text", optional=True),
-    "trips_per_year": Column(),
-    "trip_days": Column(above_low=True),
+    "size_class": Column("text", optional=True),
+    "trips_per_year": Column(optional=True),
+    "trip_days": Column(above_low=True, high=366),
     "power": Column(default=1.0),
-    "cost_per_day": Column(default=0.0),
+    "age": Column("whole", optional=True),
+    **{name: Column(above_low=True, optional=True) for name in ("tonnage", "engine_power", "length")},
+    **{name: Column(default=0.0) for name in ("crew", "cost_per_day", "fixed_cost", "purchase_price")},
     "last_area": Column("text", sparse=True),
     **{name: Column(optional=True) for name in MONTH_COLUMNS},
 }
+_WHERE = {"area": NAME, "rigging": Column("text", optional=True)}
+_PERIOD = Column("whole", low=1, optional=True)
 _RECENT_TRIPS = {
     "vessel": NAME,
-    "area": NAME,
+    **_WHERE,
     "landed": Column("time"),
     "days": Column(above_low=True),
     "revenue": Column(),
+    **{name: Column(default=0.0) for name in ("cost", "weight")},
+}
+_LAST_YEAR = {"period": _PERIOD, **_WHERE, "days": Column(), "revenue": Column(), "cost": Column(default=0.0)}
+_PRESCRIBED = {
+    "year": Column("whole", optional=True),
+    "period": _PERIOD,
+    **_WHERE,
+    "days": Column(optional=True),
+    "area_share": Column(high=1, optional=True),
+    "rigging_share": Column(high=1, optional=True),
+    "multiplier": Column(default=1.0),
 }
 
 
-class Score(BaseModel):
-    model: str
-    log_loss: float
-    top1: float
-    trips: int
+class FleetSpec(GearSpec):
+    """Vessels of one country that share their gear, their information and their way of choosing."""
 
-
-class FitRecord(BaseModel):
-    """What a fit to a logbook keeps in its model's metadata. A model fitted by other means may have none of it."""
-
-    synthetic: bool = False
-    step: Step | None = None
-    window_days: Positive | None = None
-    validation: list[Score] = []
-    notes: list[str] = []
-
-
-def _fitted_model(value: Any, info: ValidationInfo) -> FittedModel:
-    if isinstance(value, str | Path):
-        value = FittedModel.load((info.context or Files()).find(value))
-    if not isinstance(value, FittedModel):
-        raise InputError("this should be the name of a file that `fleetabm fit` wrote.")
-    FitRecord.model_validate(value.metadata)
-    return value
-
-
-class AreaChoiceSpec(Section):
-    """The utility of an area: given coefficients, or a fitted model."""
-
-    coefficients: dict[str, float] | None = None
-    model: Annotated[FittedModel, PlainValidator(_fitted_model)] | None = None
-    window_days: Positive | None = None
-
-    @property
-    def record(self) -> FitRecord:
-        return FitRecord.model_validate(self.model.metadata if self.model else {})
-
-    @property
-    def window(self) -> float:
-        """The days of landings that vessels remember. A fitted model brings its own."""
-        return self.window_days or self.record.window_days or WINDOW_DAYS
-
-    @property
-    def covariates(self) -> list[str]:
-        return list(self.model.variables if self.model else self.coefficients or {})
-
-    @model_validator(mode="after")
-    def _one_source(self) -> Self:
-        if (self.coefficients is None) == (self.model is None):
-            raise InputError("give either coefficients or a fitted model, and not both.")
-        if (fitted := self.record.window_days) and fitted != self.window:
-            raise InputError(f"the model was fitted with window_days = {fitted:g}. Remove window_days, or fit again.")
-        return self
-
-
-class FleetSpec(Section):
-    """Vessels that share their gear, their information and their way of choosing."""
-
-    rigging: str = "all"
+    country: str | None = None
+    effort: Literal["agents", "shares", "prescribed"] = "agents"
     vessels: Annotated[pd.DataFrame, table_of(_VESSELS, ("vessel",))]
-    season: Annotated[list[NotNegative], Field(min_length=12, max_length=12)] | None = None
+    vessel_multiplier: Positive = 1.0
+    riggings: Annotated[dict[str, GearSpec], Field(min_length=1)] = {UNDIVIDED: GearSpec()}
+    season: ByMonth | None = None
     trip_days_cv: NotNegative = 0.0
     catch_cv: NotNegative = 0.0
-    catchability: dict[str, NotNegative]
-    selectivity: dict[str, ShareAtAge] = {}
-    cost_per_km: NotNegative = 0.0
-    fixed_cost: NotNegative = 0.0
+    catchability_cv: NotNegative = 0.0
+    prescribed_effort: Annotated[pd.DataFrame, table_of(_PRESCRIBED)] | None = None
+
+    costs: dict[str, CostItem] = {}
+    other_revenue: NotNegative = 0.0
+    crew: Crew = Crew()
+    taxes: Taxes = Taxes()
+    management_cost: NotNegative = 0.0
+
+    participation: ParticipationSpec | None = None
+    effort_rule: EffortRule | None = None
+    compliance: ChoiceSpec | None = None
     area_choice: AreaChoiceSpec = AreaChoiceSpec(coefficients={})
+    rigging_choice: ChoiceSpec | None = None
+    port_choice: ChoiceSpec | None = None
+    ports: Annotated[list[str], Field(min_length=1)] | None = None
+    discard_choice: ChoiceSpec | None = None
+    renewal: Renewal = Renewal()
     recent_trips: Annotated[pd.DataFrame, table_of(_RECENT_TRIPS)] | None = None
+    last_year: Annotated[pd.DataFrame, table_of(_LAST_YEAR)] | None = None
 
-    def each_vessel(self) -> pd.DataFrame:
-        """The vessels, one a row. A row with a count of 3 becomes `name-1`, `name-2` and `name-3`."""
-        if "count" not in self.vessels:
-            return self.vessels
-        rows = self.vessels.loc[self.vessels.index.repeat(self.vessels["count"])]
+    @cached_property
+    def gears(self) -> dict[str, GearSpec]:
+        """Each rigging in full."""
+        return {name: rigging.over(self) for name, rigging in self.riggings.items()}
+
+    @cached_property
+    def size_classes(self) -> list[str]:
+        return self.vessels["size_class"].unique().tolist() if "size_class" in self.vessels else [UNDIVIDED]
+
+    @property
+    def decisions(self) -> dict[str, ChoiceSpec]:
+        """The decisions that the fleet has, by the names that `fleetabm fit` and the results give them."""
+        trips = {name: getattr(self, key) for name, key in TRIP_DECISIONS.items()}
+        return {name: spec for name, spec in trips.items() if spec} | dict(self.renewal.decisions)
+
+    @cached_property
+    def roster(self) -> pd.DataFrame:
+        """The starting fleet. A row stands for `number` like vessels; an agent is one, and `name-2` where counted."""
+        rows = self.vessels.assign(size_class=self.vessels.get("size_class", UNDIVIDED))
+        number = np.ones(len(rows)) * rows.get("count", 1) * self.vessel_multiplier
+        if self.effort != "agents":
+            return rows.assign(number=number)
+        # Rounding the running total keeps the fleet's size right, though no row may be.
+        whole = np.diff(np.floor(np.cumsum(number) + 0.5), prepend=0).astype(np.int64)
+        rows = rows.assign(number=1.0).loc[rows.index.repeat(whole)]
         numbered = rows["vessel"] + "-" + (rows.groupby(level=0).cumcount() + 1).astype(str)
-        return rows.assign(vessel=np.where(rows["count"] > 1, numbered, rows["vessel"])).reset_index(drop=True)
+        return rows.assign(vessel=np.where(whole[rows.index] > 1, numbered, rows["vessel"])).reset_index(drop=True)
 
-    def month_weights(self, vessels: pd.DataFrame) -> Floats:
-        """How each vessel's trips are spread over the months: (vessels, 12), in any unit."""
-        if MONTH_COLUMNS[0] in vessels:
-            return vessels[MONTH_COLUMNS].to_numpy(np.float64)
-        return np.tile(np.array(self.season or [31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]), (len(vessels), 1))
+    @property
+    def month_weights(self) -> Floats:
+        """How the trips of each row of the roster are spread over the months: (rows, 12), in any unit."""
+        if MONTH_COLUMNS[0] in self.roster:
+            return self.roster[MONTH_COLUMNS].to_numpy(np.float64)
+        even = [31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
+        return np.tile(np.array(self.season or even), (len(self.roster), 1))
 
     @model_validator(mode="after")
     def _can_sail(self) -> Self:
         months = [name in self.vessels for name in MONTH_COLUMNS]
         if any(months) and (self.season or not all(months)):
             raise InputError("give either season, or all of the vessels' columns month_1 to month_12.")
-        vessels = self.each_vessel()
+        vessels = self.roster
+        if vessels.empty:
+            raise InputError("vessel_multiplier leaves less than one vessel. Raise it, or set effort = 'shares'.")
         faults = {
             "would spend more than a year at sea each year. Lower its trips_per_year or trip_days": (
-                vessels["trips_per_year"] * vessels["trip_days"] > 366
+                vessels.get("trips_per_year", 0) * vessels["trip_days"] > 366
             ),
-            "has no month to sail in. Give some month a weight above 0": self.month_weights(vessels).sum(axis=1) == 0,
+            "has no month to sail in. Give some month a weight above 0": self.month_weights.sum(axis=1) == 0,
             "is named twice once counts are numbered. Rename one row": vessels["vessel"].duplicated(),
         }
         for cause, at_fault in faults.items():
             if at_fault.any():
                 raise InputError(f"vessel '{vessels['vessel'][at_fault].iloc[0]}' {cause}.")
         return self
+
+
+# Each decision of a trip, in the order that it is made, and its key.
+TRIP_DECISIONS = {
+    "participation": "participation",
+    "compliance": "compliance",
+    "area": "area_choice",
+    "rigging": "rigging_choice",
+    "port": "port_choice",
+    "discards": "discard_choice",
+}

@@ -1,25 +1,29 @@
 """The scenario as a whole, and the checks that its parts agree with each other."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, TypeVar
 
 import pandas as pd
-from pydantic import AfterValidator, Field, PrivateAttr, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, model_validator
 
 from fleetabm.clock import Step
 from fleetabm.errors import InputError
 from fleetabm.kernels import Floats
+from fleetabm.scenario.economics import Country, DiscountRates
+from fleetabm.scenario.fleet_checks import check_fleets
 from fleetabm.scenario.fleets import FleetSpec
-from fleetabm.scenario.regimes import Closure, Regime, valid_shapes
-from fleetabm.scenario.section import Files, Section, Year, require_known
-from fleetabm.scenario.settings import apply_settings
+from fleetabm.scenario.regimes import AnyRule, Regime, Rule, valid_shapes
+from fleetabm.scenario.rule_checks import check_rules
+from fleetabm.scenario.section import Files, Section, Share, Year, require_known
+from fleetabm.scenario.settings import apply_settings, copy_fleets
 from fleetabm.scenario.stock_checks import check_stock
-from fleetabm.scenario.stocks import AgeStructuredStockSpec, StockSpec, priced_by_area
+from fleetabm.scenario.stocks import StockSpec
 from fleetabm.scenario.tables import LATITUDE, LONGITUDE, NAME, Column, table_of
 
 FORMAT_VERSION = 1
 # The fleet that the results name for catch taken by a stock's own schedule of fishing mortality.
 PRESCRIBED_FLEET = "prescribed"
+Kind = TypeVar("Kind", bound=Rule)
 
 _AREAS = {
     "area": NAME,
@@ -28,14 +32,19 @@ _AREAS = {
     "size": Column(above_low=True, default=1.0),
     "shape": Column("text", sparse=True),
 }
+_PORTS = {"port": NAME, "lon": LONGITUDE, "lat": LATITUDE, "price_factor": Column(optional=True)}
 _OBSERVED = {"area": NAME, "days": Column(), "landings": Column(), "revenue": Column()}
 
 
 class Outputs(Section):
-    """The large tables, which are written only on request."""
+    """Which of the large tables are written. `observer` is the share of trips that carry an observer."""
 
+    vessels: bool = True
     logbook: bool = False
     population: bool = False
+    observer: Share = 0.0
+    inspections: bool = False
+    vessel_register: bool = False
 
 
 class Reference(Section):
@@ -61,10 +70,13 @@ class Scenario(Section):
     areas: Annotated[pd.DataFrame, table_of(_AREAS, ("area",)), AfterValidator(valid_shapes)] = Field(
         default_factory=lambda: pd.DataFrame({"area": ["all"], "size": [1.0]})
     )
-    ports: Annotated[pd.DataFrame, table_of({"port": NAME, "lon": LONGITUDE, "lat": LATITUDE}, ("port",))] | None = None
+    ports: Annotated[pd.DataFrame, table_of(_PORTS, ("port",))] | None = None
     outputs: Outputs = Outputs()
     stocks: Annotated[dict[str, StockSpec], Field(min_length=1)]
-    fleets: dict[str, FleetSpec] = {}
+    countries: dict[str, Country] = {}
+    discount_rates: DiscountRates = DiscountRates()
+    fleets: Annotated[dict[str, FleetSpec], BeforeValidator(copy_fleets)] = {}
+    rules: list[AnyRule] = []
     regimes: Annotated[dict[str, Regime], Field(min_length=1)] = {"baseline": Regime()}
     reference: Reference | None = None
     sources: dict[str, str] = {}
@@ -106,6 +118,11 @@ class Scenario(Section):
     def has_distances(self) -> bool:
         return self.ports is not None and "lon" in self.ports and "lon" in self.areas
 
+    def rules_of(self, regime: str, kind: type[Kind], fleet: str | None = None) -> list[Kind]:
+        """A regime's rules of one kind, with those that all regimes share. With `fleet`, only those that bind it."""
+        rules = [rule for rule in (*self.rules, *self.regimes[regime].rules) if isinstance(rule, kind)]
+        return [rule for rule in rules if fleet is None or rule.binds(fleet, self.fleets[fleet])]
+
     def by_area(self, table: pd.DataFrame, column: str) -> Floats:
         """A column of a table keyed by area, in the scenario's order. An area that is not listed gets 0."""
         return table.set_index("area")[column].reindex(self.areas["area"], fill_value=0.0).to_numpy("float64")
@@ -119,48 +136,8 @@ class Scenario(Section):
             check_stock(f"stocks.{name}", stock, self.areas, self.step, self.run_years)
         if PRESCRIBED_FLEET in self.fleets:
             raise InputError(f"fleets: the name '{PRESCRIBED_FLEET}' is taken by the results. Choose another.")
-        for name, fleet in self.fleets.items():
-            self._check_fleet(f"fleets.{name}", fleet)
-        for name, regime in self.regimes.items():
-            for number, rule in enumerate(regime.rules):
-                self._check_rule(f"regimes.{name}.rules.{number}", rule)
+        check_fleets(self)
+        check_rules(self)
         if self.reference:
-            self._require_areas("reference.areas", self.reference.areas)
+            require_known("reference.areas", "area", self.reference.areas["area"], self.areas["area"])
         return self
-
-    def _require_areas(self, place: str, table: pd.DataFrame | None, column: str = "area") -> None:
-        if table is not None and column in table:
-            require_known(place, "area", table[column].dropna().unique(), self.areas["area"])
-
-    def _check_fleet(self, place: str, fleet: FleetSpec) -> None:
-        require_known(f"{place}.catchability", "stock", fleet.catchability, self.stocks)
-        for name in fleet.catchability:
-            stock = self.stocks[name]
-            if stock.price is None and not priced_by_area(stock):
-                raise InputError(f"stocks.{name}: {place} catches this stock, so give it a price (per tonne).")
-        aged = {name: stock for name, stock in self.stocks.items() if isinstance(stock, AgeStructuredStockSpec)}
-        require_known(f"{place}.selectivity", "age-structured stock", fleet.selectivity, aged)
-        for name, selectivity in fleet.selectivity.items():
-            aged[name].check_at_age(f"{place}.selectivity.{name}", selectivity)
-        if ("port" in fleet.vessels) != (self.ports is not None):
-            raise InputError(f"{place}.vessels: give both a port column and the scenario's ports, or neither.")
-        if self.ports is not None:
-            require_known(f"{place}.vessels", "port", fleet.vessels["port"].unique(), self.ports["port"])
-        if not self.has_distances and (fleet.cost_per_km or "distance" in fleet.area_choice.covariates):
-            raise InputError(f"{place} uses distance, so both areas and ports need lon and lat.")
-        self._require_areas(f"{place}.vessels", fleet.vessels, "last_area")
-        self._require_areas(f"{place}.recent_trips", fleet.recent_trips)
-        if fleet.recent_trips is not None:
-            vessels = fleet.each_vessel()["vessel"]
-            require_known(f"{place}.recent_trips", "vessel", fleet.recent_trips["vessel"].unique(), vessels)
-            if (latest := fleet.recent_trips["landed"].max()).year >= self.first_year:
-                raise InputError(f"{place}.recent_trips has a landing on {latest:%Y-%m-%d}. Start first_year after it.")
-
-    def _check_rule(self, place: str, rule: Closure) -> None:
-        require_known(place, "area", rule.closed_shares, self.areas["area"])
-        require_known(place, "fleet", rule.fleets or [], self.fleets)
-        if not self.fleets:
-            raise InputError(f"{place}: a closure acts on vessels, and the scenario has no fleets.")
-        last_year = self.first_year + self.years - 1
-        if (rule.first_year or 0) > last_year or (rule.last_year is not None and rule.last_year < self.first_year):
-            raise InputError(f"{place} never applies in {self.first_year}-{last_year}. Change its years or the run's.")

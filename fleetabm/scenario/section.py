@@ -1,7 +1,7 @@
 """What every section of a settings file shares: strict keys, and errors that give the key's path."""
 
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from hashlib import sha256
 from pathlib import Path
@@ -53,6 +53,11 @@ def in_year(value: ByYear, year: int) -> float:
         return value
     begun = [first for first in value if int(first) <= year]
     return value[max(begun, key=int) if begun else min(value, key=int)]
+
+
+def in_scope(names: Collection[str] | None, name: str | None) -> bool:
+    """Whether a list that limits a setting takes this name in. No list takes in all."""
+    return names is None or name in names
 
 
 def file_hash(path: Path) -> str:

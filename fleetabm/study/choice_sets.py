@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from fleetabm.clock import step_edges
+from fleetabm.clock import periods_of_steps
 from fleetabm.fleet.covariates import Covariates
 from fleetabm.fleet.knowledge import Knowledge
 from fleetabm.fleet.replay import replay
+from fleetabm.fleet.trips import Field
 from fleetabm.kernels import Floats, Integers
 from fleetabm.study.history import History
 from fleetabm.study.specification import FitSpecification
@@ -24,12 +25,13 @@ def choice_sets(
     # No earlier landing says where a vessel's first trip left from, so that trip's own port stands in.
     first_ports = trips["port"][np.unique(trips["vessel"], return_index=True)[1]]
     distance = np.zeros((trips["port"].max() + 1, areas)) if history.distance is None else history.distance
-    covariates = Covariates(names, Knowledge(distance, first_ports, specification.window_days), "formula")
-    first, last = history.logbook.trips["departed"].dt.year.iloc[[0, -1]]
+    periods = periods_of_steps(specification.step)[-1] + 1
+    knowledge = Knowledge(distance, first_ports, specification.window_days, 1, periods)
+    covariates = Covariates(Field.AREA, names, knowledge, "formula")
     batch: list[tuple[Integers, dict[str, Floats]]] = []
     held = given = 0
-    for positions, values in replay(trips, covariates, step_edges(specification.step, first, last - first + 1)):
-        batch.append((positions, values))
+    for positions, briefed in replay(trips, knowledge, specification.step):
+        batch.append((positions, covariates.facing(briefed)))
         held += len(positions)
         if held * areas >= _BATCH_CELLS or given + held == len(trips):
             columns = {name: np.concatenate([part[name] for _, part in batch]) for name in names}

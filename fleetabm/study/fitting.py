@@ -11,6 +11,7 @@ from fleetabm.choice.formula import parse
 from fleetabm.errors import InputError
 from fleetabm.experiment.runner import Progress
 from fleetabm.fleet.covariates import COVARIATES
+from fleetabm.fleet.trips import Field
 from fleetabm.geography.zones import RegularGrid
 from fleetabm.scenario.section import require_known
 from fleetabm.study.choice_sets import choice_sets, long_frame
@@ -55,7 +56,7 @@ class Fitter:
         if parsed.outcome != "chosen":
             raise InputError(f"{source}: the formula must begin 'chosen ~', not '{parsed.outcome} ~'.")
         self._covariates = [name for name in parsed.variables if name != "zone"]
-        require_known(f"{source}: formula", "covariate", self._covariates, COVARIATES)
+        require_known(f"{source}: formula", "covariate", self._covariates, COVARIATES[Field.AREA])
         if "distance" in self._covariates and history.distance is None:
             raise InputError(
                 f"{source}: distance needs the columns lon, lat, port_lon and port_lat. Name them with --column."

@@ -149,7 +149,7 @@ class ReferenceYears:
             "vessels": vessels.reset_index(drop=True),
             "trip_days_cv": float((trips["days"] / trips["vessel"].map(vessels["trip_days"])).std(ddof=0)),
             "catch_cv": float(np.sqrt(((trips["weight"] - expected) ** 2 / expected).sum() / expected.sum())),
-            "cost_per_km": cost_per_km,
+            "costs": {"steaming": {"per_km": cost_per_km}},
         }
         new_year = month_edges(self.last + 1, 1)[0]
         recent = trips[trips["landed"].between(new_year - window_days, new_year, "left")]

@@ -9,8 +9,8 @@ from pydantic import Field, model_validator
 from fleetabm.clock import Step
 from fleetabm.errors import InputError
 from fleetabm.inputs.logbook import Logbook
+from fleetabm.scenario.decisions import WINDOW_DAYS
 from fleetabm.scenario.files import locate, shipped
-from fleetabm.scenario.fleets import WINDOW_DAYS
 from fleetabm.scenario.section import Positive, Section, read_toml
 
 _KEYS_OF_FAMILY = {

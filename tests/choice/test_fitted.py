@@ -88,7 +88,12 @@ def test_only_a_plain_sum_has_linear_coefficients(fits, data):
     found = {name: fit.fitted_model().linear_coefficients() for name, fit in fits.items()}
     assert found.pop("plain") == fits["plain"].params.to_dict()
     assert not any(found.values())
-    for formula, options in [("x:cost", {}), ("log(cost)", {}), ("x | 1", {}), ("alt", {}), ("x", {"offset": "shift"})]:
+    fit = ConditionalLogit.from_formula("choice ~ x | income | cost", data, **IDS).fit()
+    linear = fit.fitted_model().linear_coefficients()
+    assert len(linear) == len(fit.params)
+    terms, names = ["x", "constant:b", "income:c", "cost:a"], ["x", "asc_b", "income_c", "cost_a"]
+    assert [linear[term] for term in terms] == fit.params[names].tolist()
+    for formula, options in [("x:cost", {}), ("log(cost)", {}), ("alt", {}), ("x", {"offset": "shift"})]:
         fit = ConditionalLogit.from_formula(f"choice ~ {formula}", data, **IDS, **options).fit()
         assert fit.fitted_model().linear_coefficients() is None
 

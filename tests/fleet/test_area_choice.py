@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 import fleetabm
-from fleetabm.fleet.area_choice import _draw_coupled
+from fleetabm.fleet.decisions.drawing import draw_coupled
 from fleetabm.fleet.trips import NO_AREA, trips_from
 from fleetabm.geography.distance import distance_km
 
@@ -41,8 +41,7 @@ def test_coupled_draws_have_the_restricted_shares_and_agree_as_often_as_can_be()
 
     def draw(restricted):
         trips = trips_from(count, occasion=np.arange(count))
-        _draw_coupled(trips, np.tile(free, (count, 1)), np.tile(restricted, (count, 1)), np.array([5]), 9)
-        return trips["area"]
+        return draw_coupled(trips, np.tile(free, (count, 1)), np.tile(restricted, (count, 1)), 9)
 
     before, after = draw(free), draw([0, 0.6, 0.25, 0.15])
     assert stats.chisquare(np.bincount(after)[1:], count * np.array([0.6, 0.25, 0.15])).pvalue > 0.001
@@ -72,6 +71,5 @@ def test_slightly_different_beliefs_mostly_give_the_same_choice():
     choices = []
     for shares in (even, 0.98 * even + 0.02 * (np.arange(128) == 0)):
         trips = trips_from(count, occasion=np.arange(count))
-        _draw_coupled(trips, np.tile(shares, (count, 1)), np.tile(shares, (count, 1)), np.array([5]), 9)
-        choices.append(trips["area"])
+        choices.append(draw_coupled(trips, np.tile(shares, (count, 1)), np.tile(shares, (count, 1)), 9))
     assert 0.01 < (choices[0] != choices[1]).mean() < 0.06

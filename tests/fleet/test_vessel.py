@@ -61,7 +61,8 @@ def test_a_vessel_can_change_its_power_and_leave(make_scenario, simulate):
     tables = simulate(make_scenario(), vessel_class={"east-2": Fading})
     trips = tables["logbook"].query("vessel == 'east-2'")
     assert trips["departed"].max().strftime("%Y-%m") == "2021-06" and (trips["weight"] == 0).all()
-    assert tables["economics"]["vessels"].tolist() == [12, 11]
+    assert tables["economics"]["vessels"].tolist() == [11, 11]
+    assert tables["economics"][["withdrawn", "vessel_years"]].to_numpy().tolist() == [[1, 11.5], [0, 11]]
 
 
 @pytest.mark.parametrize(("given", "message"), [({"west-9": Farthest}, "no vessel 'west-9'"), (dict, "subclass")])

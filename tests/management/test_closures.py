@@ -7,7 +7,7 @@ from fleetabm.management.closures import openness
 
 def open_on(scenario, day, fleet="boats"):
     found = openness(scenario, "closure", fleet)
-    return found.shares[found.pattern[(date.fromisoformat(day) - date(2021, 1, 1)).days]].tolist()
+    return found.shares[found.by_day[(date.fromisoformat(day) - date(2021, 1, 1)).days], :, 0].tolist()
 
 
 def test_a_season_includes_both_ends_and_may_cross_new_year(make_scenario):

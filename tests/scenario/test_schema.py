@@ -59,9 +59,9 @@ def test_a_fault_is_named_with_its_file_and_place(make_scenario, key, value, mes
 def test_settings_are_checked_and_leave_the_original_alone(make_scenario):
     scenario = make_scenario()
     changed = scenario.with_settings(
-        {f"{BOATS}.cost_per_km": parse_value("7"), f"{RULE}.season": parse_value("01-01:02-01")}
+        {f"{BOATS}.costs.fuel.per_km": parse_value("7"), f"{RULE}.season": parse_value("01-01:02-01")}
     )
-    assert (changed.fleets["boats"].cost_per_km, scenario.fleets["boats"].cost_per_km) == (7, 2)
+    assert [each.fleets["boats"].costs["fuel"].per_km for each in (changed, scenario)] == [7, 2]
     assert changed.regimes["closure"].rules[0].season == "01-01:02-01"
     for key, message in [("fleets.baots.x", "Did you mean 'boats'"), ("regimes.closure.rules.1.x", "list of 1")]:
         with pytest.raises(fleetabm.InputError, match=message):

@@ -67,7 +67,7 @@ def test_power_and_costs_are_recovered_from_a_simulated_logbook(make_scenario, s
     by_port = fleet["vessels"].groupby("port")[["power", "cost_per_day", "trips_per_year"]].mean()
     assert (reference.first, reference.last) == (2021, 2023)
     assert by_port["power"]["west"] / by_port["power"]["east"] == pytest.approx(2, rel=0.08)
-    assert [*by_port["cost_per_day"], fleet["cost_per_km"]] == pytest.approx([400, 900, 2])
+    assert [*by_port["cost_per_day"], fleet["costs"]["steaming"]["per_km"]] == pytest.approx([400, 900, 2])
     assert [*by_port["trips_per_year"], fleet["trip_days_cv"]] == pytest.approx([40, 40, 0.4], rel=0.06)
     assert reference.prices() == pytest.approx(1500)
 
@@ -97,7 +97,7 @@ def test_a_zone_cut_by_the_closure_is_partly_closed(small_study, tmp_path):
     (rule,) = (
         fleetabm.run_study(fleetabm.read_logbook(trips), out=tmp_path, **options).scenario.regimes["closure"].rules
     )
-    assert rule.closed_shares == pytest.approx({"a2": 1, "a3": 0.25}, abs=0.005)
+    assert rule.partly | dict.fromkeys(rule.areas, 1) == pytest.approx({"a2": 1, "a3": 0.25}, abs=0.005)
 
 
 def test_without_costs_or_ports_the_summary_says_what_is_missing(small_study, tmp_path):

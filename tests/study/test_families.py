@@ -85,7 +85,8 @@ def test_under_a_nested_logit_displaced_effort_stays_in_its_nest(acting_on, simu
 def test_under_a_mixed_logit_a_vessel_keeps_its_tastes_in_every_regime(acting_on):
     scenario = acting_on("mixed")
     runs = [("baseline", 1), ("closure", 1), ("baseline", 2)]
-    first, paired, other = (fleetabm.Fishery(scenario, *run).fleets["boats"].area_rule.tastes for run in runs)
+    fleets = (fleetabm.Fishery(scenario, *run).fleets["boats"] for run in runs)
+    first, paired, other = (fleet.plan.area.tastes(fleet.roster.vessels["key"]) for fleet in fleets)
     assert (first == paired).all() and (first != other).all()
     assert (first.mean(), first.std()) == pytest.approx((-1, 0.8), abs=0.17)
 

@@ -1,0 +1,65 @@
+"""The tables of effort, catch and fish."""
+
+from typing import Any
+
+import numpy as np
+
+from fleetabm.biology.stocks import AgeStructuredStock
+from fleetabm.experiment.recording.sheets import Named, Sheets
+from fleetabm.fishing.gear import all_gears
+from fleetabm.kernels import Floats
+from fleetabm.model import Fishery
+from fleetabm.scenario.schema import PRESCRIBED_FLEET, Scenario
+
+
+class FishingRecorder:
+    def __init__(self, scenario: Scenario, model: Fishery, sheets: Sheets) -> None:
+        self._model, self._clock, self._add = model, model.clock, sheets.add
+        self._areas, self._stocks = scenario.areas["area"].tolist(), list(model.stocks)
+        self._riggings = {name: list(fleet.riggings) for name, fleet in scenario.fleets.items()}
+        gears = all_gears(scenario)
+        self._gear_names: list[list[Any]] = [
+            [gear.fleet for gear in gears] + [PRESCRIBED_FLEET],
+            [gear.rigging for gear in gears] + [None],
+        ]
+        self._aged = [(each.stock, each) for each in model.harvests if isinstance(each.stock, AgeStructuredStock)]
+        self._populations = [stock for stock, _ in self._aged if scenario.outputs.population]
+
+    def after_step(self) -> None:
+        for stock in self._populations:
+            rows, when = stock.step_population(), {"year": self._clock.year, "step": self._clock.step + 1}
+            rows["area"] = Named(self._areas, rows["area"])
+            self._add("population", len(rows["age"]), **when, stock=stock.name, **rows)
+
+    def after_year(self) -> None:
+        year, harvests = self._clock.year, self._model.harvests
+        for name, fleet in self._model.fleets.items():
+            trips, days = fleet.effort
+            period, rigging, area = fished = np.nonzero(trips)
+            self._add(
+                "effort", len(area), year=year, period=period + 1, fleet=name,
+                rigging=Named(self._riggings[name], rigging), area=Named(self._areas, area), trips=trips[fished],
+                days=days[fished],
+            )  # fmt: skip
+            self._catch(name, *fleet.catch)
+        if any(harvest.stock.prescribed_f is not None for harvest in harvests):
+            landings, revenue = np.stack([harvest.prescribed for harvest in harvests], axis=2)
+            self._catch(PRESCRIBED_FLEET, landings, 0 * landings, revenue)
+        for stock, harvest in self._aged:
+            self._add("stock", 1, year=year, stock=stock.name, **stock.year_summary())
+            if self._model.fleets:
+                f = harvest.partial_f(stock.fishing_mortality)
+                gears = np.flatnonzero(f)
+                fleet_of, rigging_of = (Named(names, gears) for names in self._gear_names)
+                self._add(
+                    "partial_f", len(gears), year=year, fleet=fleet_of, rigging=rigging_of, stock=stock.name,
+                    f=f[gears], relative_f=f[gears] / f.sum(),
+                )  # fmt: skip
+
+    def _catch(self, fleet: str, landings: Floats, discards: Floats, revenue: Floats) -> None:
+        period, stock, area = caught = np.nonzero(landings + discards)
+        self._add(
+            "catch", len(area), year=self._clock.year, period=period + 1, fleet=fleet, stock=Named(self._stocks, stock),
+            area=Named(self._areas, area), landings=landings[caught], discards=discards[caught],
+            revenue=revenue[caught],
+        )  # fmt: skip

@@ -1,0 +1,1 @@
+"""What vessels decide. Each decision gives probabilities, which agents draw from and shares follow."""

@@ -1,0 +1,109 @@
+"""The decisions that a vessel makes before a trip's catch is known, joined together."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fleetabm.errors import InputError
+from fleetabm.fleet.covariates import RIGGING_LOGSUM, SEASONS, Covariates
+from fleetabm.fleet.decisions.fitted import FittedChooser
+from fleetabm.fleet.decisions.logit import Chooser, Gates, LinearLogit
+from fleetabm.fleet.decisions.riggings import area_gates, logsum_covariate, rigging_gates
+from fleetabm.fleet.decisions.sailing import Sailing, weigh
+from fleetabm.fleet.decisions.utility import check_alternatives, require_effect, weights_of
+from fleetabm.fleet.knowledge import Knowledge
+from fleetabm.fleet.limits import Openness
+from fleetabm.fleet.trips import Field, Trips
+from fleetabm.kernels import Floats
+from fleetabm.randomness import Streams
+from fleetabm.scenario.decisions import ChoiceSpec
+from fleetabm.scenario.fleets import FleetSpec
+from fleetabm.scenario.section import in_scope
+
+
+class Plan:
+    """In order: whether to sail, whether to comply, the `area`, the `rigging` and the landing `port`.
+
+    A fleet with one rigging has no such choice, and without a choice of port a vessel lands at home.
+    """
+
+    def __init__(
+        self,
+        spec: FleetSpec,
+        knowledge: Knowledge,
+        openness: Openness,
+        areas: Sequence[str],
+        ports: Sequence[str],
+        streams: Streams,
+        place: str,
+    ) -> None:
+        self._knowledge, self._openness, self._streams, self._place = knowledge, openness, streams, place
+        self.scopes: set[Field] = set()
+        self.sailing = Sailing(spec, knowledge, openness, streams, place)
+        self.rigging = self.port = None
+        if len(spec.riggings) > 1:
+            choice, gates = spec.rigging_choice or ChoiceSpec(coefficients={}), rigging_gates(openness.shares)
+            self.rigging = self._linear(choice, self._covariates(Field.RIGGING, choice), list(spec.riggings), gates)
+        if spec.port_choice:
+            allowed = np.array([[[in_scope(spec.ports, port) for port in ports]]], np.float64)
+            covariates = self._covariates(Field.PORT, spec.port_choice)
+            self.port = self._linear(spec.port_choice, covariates, ports, Gates(allowed, Field.FLEET.value))
+        self.covariates = self._covariates(Field.AREA, spec.area_choice)
+        self._nest_parameter = self._nesting(spec.area_choice, areas, openness)
+        self.area = self._area_chooser(spec.area_choice, areas, openness)
+        self._choosers = [chooser for chooser in (self.rigging, self.port, self.area, self.sailing) if chooser]
+
+    def _key(self, choice: Field) -> str:
+        return f"{self._place}.{choice.name.lower()}_choice"
+
+    def _covariates(self, choice: Field, spec: ChoiceSpec) -> Covariates:
+        more = logsum_covariate(self.rigging) if self.rigging and choice is Field.AREA else None
+        covariates = Covariates(choice, spec.covariates, self._knowledge, self._key(choice), more)
+        self.scopes |= {covariate.scope for covariate in covariates.used.values()}
+        return covariates
+
+    def _linear(self, spec: ChoiceSpec, covariates: Covariates, names: Sequence[str], gates: Gates) -> LinearLogit:
+        weights = weights_of(spec, names, place := self._key(covariates.choice))
+        require_effect(weights, ["constant", *SEASONS], place)
+        return LinearLogit(weights, covariates, gates, self._streams(covariates.choice.name.lower()))
+
+    def _nesting(self, spec: ChoiceSpec, areas: Sequence[str], openness: Openness) -> Floats | None:
+        """The nest parameter by area, if a ban on some riggings can change what an area is worth."""
+        if RIGGING_LOGSUM not in spec.covariates or not np.ptp(openness.shares, axis=2).any():
+            return None
+        if spec.linear is None:
+            parameter = np.full(len(areas), spec.model.params.get(RIGGING_LOGSUM, np.nan) if spec.model else np.nan)
+        else:
+            parameter = weights_of(spec, areas, self._key(Field.AREA))[RIGGING_LOGSUM]
+        if not (parameter >= 0).all():
+            raise InputError(
+                f"{self._key(Field.AREA)}: a ban on a rigging needs one plain coefficient of {RIGGING_LOGSUM}, of 0 or "
+                "more, or else it would make an area more attractive. Leave that covariate out."
+            )
+        return parameter
+
+    def _area_chooser(self, spec: ChoiceSpec, areas: Sequence[str], openness: Openness) -> Chooser:
+        gates = Gates(np.ascontiguousarray(openness.shares.max(axis=2)[:, None]), Field.FLEET.value)
+        if self._nest_parameter is not None:
+            gates = Gates(gates.shares.repeat(self._knowledge.riggings + 1, axis=1), Field.LAST_RIGGING.value)
+        if spec.linear is not None or spec.model is None:
+            return self._linear(spec, self.covariates, areas, gates)
+        check_alternatives(spec, areas, self._key(Field.AREA))
+        return FittedChooser(spec.model, self.covariates, areas, gates, self._streams)
+
+    def refresh(self) -> None:
+        """Take in the news of a step that has begun."""
+        for chooser in self._choosers:
+            chooser.refresh()
+        if self.rigging and self._nest_parameter is not None:
+            self.area.gates.shares[:] = area_gates(self.rigging, self._openness.shares, self._nest_parameter)
+
+    def chances(self, trips: Trips) -> Floats:
+        """The chance of sailing, and of then breaking a closure: (2, trips)."""
+        resolve, (legal, illicit, chances) = self.sailing.resolve, np.empty((3, 2, len(trips)))
+        if resolve.weighs_sailing or resolve.may_break:
+            self.area.appraise(trips, 0, resolve.rates, legal)
+        if resolve.may_break:
+            self.area.appraise(trips, 1, resolve.rates, illicit)
+        weigh(trips, resolve, legal, illicit, chances)
+        return chances

@@ -1,0 +1,95 @@
+"""Effort from vessels that each draw their own decisions."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fleetabm import kernels
+from fleetabm.clock import Clock
+from fleetabm.fleet.decisions.logit import LinearLogit, Tables, appraise, draw
+from fleetabm.fleet.decisions.sailing import Resolve, settle, weigh
+from fleetabm.fleet.effort.schedule import Schedule, begin, embark, prepare
+from fleetabm.fleet.effort.source import EffortSource
+from fleetabm.fleet.knowledge import Log, note
+from fleetabm.fleet.limits import DaysLeft
+from fleetabm.fleet.trips import NO_AREA, TRIP, Trips
+from fleetabm.kernels import Integers, kernel
+
+
+class AgentEffort(EffortSource):
+    """A step goes in rounds of at most one chance a vessel, so that a trip always sees the one before it.
+
+    `overrule` is given each round's trips once they have an area, where some vessels decide in Python.
+    """
+
+    overrule: Callable[[Trips], None] | None = None
+
+    def enter(self, rows: Integers, now: float) -> None:
+        begin(self.roster.vessels[rows[0] :], self.schedule, now)
+        self._due = np.zeros(len(self.roster.vessels), TRIP)
+
+    def sail(self, clock: Clock) -> None:
+        plan, knowledge, due = self.plan, self.knowledge, self._due
+        plan.refresh()
+        small = len(due) * knowledge.areas < kernels.THREADED_WORK
+        if not (isinstance(plan.area, LinearLogit) and small) or self.overrule or self.limits.stopped:
+            return self._rounds(clock.end)
+        choices = (plan.area.tables, (plan.rigging or plan.area).tables, (plan.port or plan.area).tables)
+        while not _rounds(
+            self.roster.vessels, self.schedule, plan.sailing.resolve, *choices, self.limits.left, knowledge.log,
+            clock.end, due,
+        ):  # fmt: skip
+            knowledge.make_room(len(due))
+
+    def _rounds(self, before: float) -> None:
+        plan, vessels = self.plan, self.roster.vessels
+        while count := prepare(vessels, self.knowledge.whereabouts, self.schedule, before, self._due):
+            trips = self._due[:count]
+            settle(trips, plan.sailing.resolve, plan.chances(trips))
+            if self.limits.stopped:
+                trips["area"] = NO_AREA
+            else:
+                plan.area.choose(trips)
+                if self.overrule:
+                    self.overrule(trips)
+                for chooser in filter(None, (plan.rigging, plan.port)):
+                    chooser.choose(trips)
+            embark(trips, vessels, self.schedule, self.limits.left)
+            self.knowledge.record(trips)
+
+
+@kernel
+def _rounds(
+    vessels: NDArray[Any],
+    schedule: Schedule,
+    resolve: Resolve,
+    area: Tables,
+    rigging: Tables,
+    port: Tables,
+    left: DaysLeft,
+    log: Log,
+    before: float,
+    due: Trips,
+) -> bool:
+    """The same rounds with no Python between the kernels. The area's tables stand in for a choice that is not made.
+
+    Returns False, to be called again, if the log has no room for another round.
+    """
+    legal, illicit, chances = np.empty((2, len(due))), np.empty((2, len(due))), np.empty((2, len(due)))
+    while log.length[0] + len(due) <= len(log.trips):
+        count = prepare(vessels, log.whereabouts, schedule, before, due)
+        if count == 0:
+            return True
+        trips = due[:count]
+        for shift in range(2 if resolve.may_break else 1 if resolve.weighs_sailing else 0):
+            appraise(trips, area, shift, resolve.rates, illicit if shift else legal)
+        weigh(trips, resolve, legal, illicit, chances)
+        settle(trips, resolve, chances)
+        for number, tables in enumerate((area, rigging, port)):
+            if number == 0 or tables.choice != area.choice:
+                draw(count - count, count, trips, tables)  # a literal 0 would compile the kernel again
+        embark(trips, vessels, schedule, left)
+        note(trips, log)
+    return False

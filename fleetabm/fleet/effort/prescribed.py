@@ -1,0 +1,64 @@
+"""Effort that a table gives, as days or as shares of the fleet's capacity (FLT-7, FLT-9)."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fleetabm.clock import Clock, Step, periods_of_steps
+from fleetabm.fleet.effort.source import EffortSource
+from fleetabm.fleet.trips import branch, trips_from
+from fleetabm.kernels import Floats
+
+
+@dataclass
+class PrescribedEffort(EffortSource):
+    """A closure deletes its share of the effort, and moves none. `table` has its areas and riggings as numbers."""
+
+    table: pd.DataFrame
+    step: Step
+    place: str
+
+    def _start_year(self, year: int) -> None:
+        rows = self.table[self.table["year"] == year] if "year" in self.table else self.table
+        periods = np.array(periods_of_steps(self.step))
+        self._steps_in_period = np.bincount(periods)
+        self._given = np.zeros((periods[-1] + 1, self.knowledge.areas, self.knowledge.riggings))
+        share = rows["days"] if "days" in rows else rows["area_share"] * rows.get("rigging_share", 1.0)
+        period = rows["period"] - 1 if "period" in rows else slice(None)
+        self._given[period, rows["area"], rows["rigging"]] = share * rows["multiplier"]
+
+    def sail(self, clock: Clock) -> None:
+        if clock.step == 0:
+            self._start_year(clock.year)
+        vessels, openness = self.roster.vessels, self.limits.openness
+        days = self._days(clock) * vessels["keenness"] * (not self.limits.stopped)
+        home = self.knowledge.whereabouts["home"]
+        parts = []
+        for start, end, situations in self._stretches(clock):
+            count = days / vessels["trip_days"] * (end - start) / (clock.end - clock.start)
+            trips = trips_from(len(days), vessel=np.arange(len(days)), origin=home, port=home, count=count)
+            trips["situation"] = situations
+            shares = self._given[clock.period] * openness.shares[situations]
+            trips = branch(trips, "area", shares.reshape(len(trips), -1))
+            trips["area"], trips["rigging"] = np.divmod(trips["area"], self.knowledge.riggings)
+            parts.append(trips)
+        self._send(np.concatenate(parts), clock)
+
+    def _days(self, clock: Clock) -> Floats:
+        """The days of each row of vessels in this step, for each unit of the table."""
+        vessels, schedule = self.roster.vessels, self.schedule
+        years = schedule.years_by(clock.end, vessels["template"]) - schedule.years_by(clock.start, vessels["template"])
+        each = np.full(len(vessels), clock.end - clock.start)
+        if not schedule.daily:
+            each = np.minimum(each, years * vessels["trips_per_year"] * vessels["trip_days"])
+        capacity = each * vessels["number"]
+        if "days" not in self.table:
+            return capacity
+        # Days for a whole year follow the season, and those for a period are spread evenly over its steps.
+        part = 1 / self._steps_in_period[clock.period] if "period" in self.table else years.mean()
+        wanted = part * self._given[clock.period].sum()
+        if wanted > capacity.sum() * (1 + 1e-9):
+            warnings.warn(f"{self.place} has more days than the vessels can fish, and is cut to that.", stacklevel=1)
+        return capacity * part / max(capacity.sum(), wanted, 1e-300)

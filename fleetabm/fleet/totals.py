@@ -1,0 +1,41 @@
+"""Sums over trips, by the alternatives of a choice."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fleetabm.fleet.trips import Field, Trips, read_field
+from fleetabm.kernels import Floats, kernel
+
+
+class Totals(NamedTuple):
+    """Each is (1, areas), (1, ports), or for riggings (areas, riggings)."""
+
+    trips: Floats
+    days: Floats
+    revenue: Floats
+    cost: Floats
+    weight: Floats
+
+
+def no_totals(by: Field, areas: int, riggings: int, ports: int) -> Floats:
+    """Zeros, with the fields of `Totals` along the first axis."""
+    shape = (areas, riggings) if by is Field.RIGGING else (1, areas if by is Field.AREA else ports)
+    return np.zeros((len(Totals._fields), *shape))
+
+
+@kernel
+def add_landed(trips: Trips, since: float, before: float, by: int, totals: Floats) -> int:
+    """Add up the trips with since <= landed < before. Returns how many at the start landed earlier than that."""
+    first = 0
+    while first < len(trips) and trips[first]["landed"] < since:
+        first += 1
+    for trip in trips[first:]:
+        if since <= trip["landed"] < before:
+            row, column = trip["area"] if by == Field.RIGGING else 0, read_field(trip, by)
+            totals[0, row, column] += trip["count"]
+            totals[1, row, column] += trip["days"]
+            totals[2, row, column] += trip["revenue"]
+            totals[3, row, column] += trip["cost"]
+            totals[4, row, column] += trip["weight"]
+    return first

@@ -1,0 +1,36 @@
+"""Technical measures: the least mesh and the least landing size (TEMAS MGT-27)."""
+
+from fleetabm.fishing.gear import Measures, all_gears
+from fleetabm.scenario.gears import MeshSelection
+from fleetabm.scenario.regimes import LandingSize, MinimumMesh
+from fleetabm.scenario.schema import Scenario
+from fleetabm.scenario.section import in_scope
+
+
+class TechnicalMeasures:
+    def __init__(self, scenario: Scenario, regime: str) -> None:
+        self._gears = all_gears(scenario)
+        self._mesh = [
+            [
+                rule
+                for rule in scenario.rules_of(regime, MinimumMesh, gear.fleet)
+                if in_scope(rule.riggings, gear.rigging)
+            ]
+            for gear in self._gears
+        ]
+        self._size = [scenario.rules_of(regime, LandingSize, gear.fleet) for gear in self._gears]
+
+    def of(self, stock: str, year: int) -> Measures:
+        return Measures(
+            [max((rule.mm for rule in rules if rule.in_force(year)), default=0.0) for rules in self._mesh],
+            [max((r.cm for r in rules if r.stock == stock and r.in_force(year)), default=0.0) for rules in self._size],
+        )
+
+    def unsuited(self, stock: str, year: int) -> dict[tuple[str, str], float]:
+        """By fleet and rigging, the mesh that would suit the landing size, where the gear's is smaller (FLT-4)."""
+        found = {}
+        for gear, least, size in zip(self._gears, *self.of(stock, year), strict=True):
+            curve = gear.spec.selectivity.get(stock)
+            if size and isinstance(curve, MeshSelection) and max(gear.spec.mesh or 0, least) < curve.mesh_for(size):
+                found[gear.fleet, gear.rigging] = curve.mesh_for(size)
+        return found
