@@ -70,19 +70,24 @@ def step_of_month(step: Step, month: int) -> int:
 
 def periods_of_steps(step: Step) -> list[int]:
     """The period (from 0) of each step of the year. A period is a step, except that days are grouped by month."""
-    return (months_of_steps(step) if step == "day" else np.arange(STEPS_PER_YEAR[step])).tolist()
+    return (month_and_day(_step_starts(step))[0] - 1 if step == "day" else np.arange(STEPS_PER_YEAR[step])).tolist()
 
 
-def months_of_steps(step: Step) -> Integers:
-    """The month (from 0) in which each step of the year begins."""
-    return month_and_day(_step_starts(step))[0] - 1
+def share_by_step(by_month: Any, step: Step) -> Floats:
+    """Twelve weights as each step's share of the year. A month's weight is spread evenly over its days."""
+    so_far = np.append(0.0, np.cumsum(by_month))
+    return np.diff(np.interp(step_edges(step, 1970, 1), month_edges(1970, 1), so_far / so_far[-1]))
 
 
-def by_step(by_month: Any, step: Step) -> Floats:
-    """Twelve monthly values as each step's mean."""
+def mean_by_step(by_month: Any, step: Step) -> Floats:
+    """Twelve values as their mean over the days of each step."""
     months, steps = month_edges(1970, 1), step_edges(step, 1970, 1)
-    total = np.append(0.0, np.cumsum(np.asarray(by_month) * np.diff(months)))
-    return np.diff(np.interp(steps, months, total)) / np.diff(steps)
+    return np.diff(np.interp(steps, months, np.append(0.0, np.cumsum(np.diff(months) * by_month)))) / np.diff(steps)
+
+
+def steps_ending_months(step: Step) -> list[int]:
+    """The step of the year (from 0) that holds the last day of each month."""
+    return (np.searchsorted(step_edges(step, 1970, 1), month_edges(1970, 1)[1:]) - 1).tolist()
 
 
 class Clock:

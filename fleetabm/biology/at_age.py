@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import expit
 
 from fleetabm.biology.cohorts import Cohorts
-from fleetabm.biology.seasons import mean_by_step
+from fleetabm.clock import mean_by_step
 from fleetabm.kernels import Floats
 from fleetabm.scenario.stocks import Growth, LifeHistory, Ogive
 

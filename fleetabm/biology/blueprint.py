@@ -14,9 +14,8 @@ from fleetabm.biology.habitat import places
 from fleetabm.biology.inflow import long_run_frequency
 from fleetabm.biology.movement import Movement
 from fleetabm.biology.recruitment import spawning_conditions
-from fleetabm.biology.seasons import share_by_step
 from fleetabm.biology.spawning import Spawning
-from fleetabm.clock import Step
+from fleetabm.clock import Step, share_by_step
 from fleetabm.kernels import Floats
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.section import in_year

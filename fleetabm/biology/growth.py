@@ -1,19 +1,12 @@
 """Good and bad years for growth and condition (TEMAS BIO-22)."""
 
-from itertools import count
-
 import numpy as np
 
 from fleetabm.biology.at_age import length_at
 from fleetabm.biology.cohorts import Cohorts
 from fleetabm.kernels import Floats
-from fleetabm.randomness import Streams, normal
+from fleetabm.randomness import Streams, positive_normal
 from fleetabm.scenario.stocks import Growth
-
-
-def _positive_normal(stream: int, year: int, cv: float) -> float:
-    """A normal multiplier about 1, drawn again until it is positive."""
-    return next(draw for attempt in count() if (draw := 1.0 + cv * normal(stream, attempt, year)) > 0.0)
 
 
 class NoisyGrowth:
@@ -27,9 +20,9 @@ class NoisyGrowth:
     def next_year(self, year: int) -> tuple[Floats, float]:
         """The year's lengths (steps, cohorts), and its factor on all weights."""
         growth, cohorts = self._growth, self._cohorts
-        k_factor = _positive_normal(self._k_stream, year, growth.k_cv)
+        k_factor = positive_normal(self._k_stream, 0, year, growth.k_cv)
         # Cohorts pool by their shares at birth and not by their numbers, so that fishing cannot change a length.
         floor = cohorts.a_year_on(self._reached * cohorts.share) / cohorts.share
         length = np.maximum(length_at(growth, cohorts.age, k_factor), floor)
         self._reached = length[-1]
-        return length, (k_factor + _positive_normal(self._condition_stream, year, growth.condition_cv)) / 2
+        return length, (k_factor + positive_normal(self._condition_stream, 0, year, growth.condition_cv)) / 2

@@ -5,7 +5,7 @@ import pandas as pd
 
 from fleetabm.biology.cohorts import Cohorts
 from fleetabm.biology.habitat import places
-from fleetabm.biology.seasons import steps_ending_months
+from fleetabm.clock import steps_ending_months
 from fleetabm.kernels import Floats, Integers, kernel
 from fleetabm.scenario.stock_movement import MONTHS, covered
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fleetabm.clock import by_step
+from fleetabm.clock import mean_by_step
 from fleetabm.kernels import Integers
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.section import in_year
@@ -19,7 +19,7 @@ class Market:
         self._spec = spec = scenario.stocks[stock]
         self._by_area = scenario.by_area(spec.areas, "price") if priced_by_area(spec) else np.ones(len(scenario.areas))
         at_age = np.array(spec.price_at_age)[age_index] if spec.price_at_age else np.ones(len(age_index))
-        self.relative = np.outer(by_step(spec.price_by_month or [1.0] * 12, scenario.step), at_age)
+        self.relative = np.outer(mean_by_step(spec.price_by_month or [1.0] * 12, scenario.step), at_age)
 
     def start_year(self, year: int, last_landings: float | None) -> None:
         """Set the prices, given last year's tonnes by all fleets, which the first year lacks."""

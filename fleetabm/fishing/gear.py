@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fleetabm.biology.stocks import Stock
-from fleetabm.clock import by_step
+from fleetabm.clock import mean_by_step
 from fleetabm.kernels import Floats
 from fleetabm.randomness import Streams, positive_normal
 from fleetabm.scenario.gears import GearSpec, MeshSelection
@@ -58,7 +58,7 @@ class GearOnStock:
         self._season = np.ones((len(stock.weight), len(self.exponent)))
         for row, gear in enumerate(specs):
             if by_month := gear.catchability_by_month.get(stock.name):
-                self._season[:, row] = by_step(by_month, scenario.step)
+                self._season[:, row] = mean_by_step(by_month, scenario.step)
 
     def start_year(self, year: int, measures: Measures) -> None:
         stock, (steps, cohorts) = self._stock, self._stock.weight.shape

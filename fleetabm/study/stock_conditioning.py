@@ -12,11 +12,10 @@ from fleetabm.biology.cohorts import Cohorts
 from fleetabm.biology.curves import curve_by_steepness, replacement
 from fleetabm.biology.equilibrium import SteadyYear
 from fleetabm.biology.movement import Movement
-from fleetabm.biology.seasons import share_by_step
 from fleetabm.biology.spawning import Spawning
 from fleetabm.biology.survival import TOTALS, survive
 from fleetabm.biology.whole_stock import whole_stock_f
-from fleetabm.clock import Step
+from fleetabm.clock import Step, share_by_step
 from fleetabm.errors import InputError
 from fleetabm.kernels import Floats
 from fleetabm.scenario.stocks import StockFile
