@@ -83,6 +83,20 @@ def _checked(data, changes):
 
 
 @pytest.fixture(scope="session")
+def plain():
+    """Makes a year in one step, in which the fleet `boats` earns a tonne and 1,000 a day in each of some areas."""
+
+    def make(areas, fleet, changes=(), **keys):
+        vessels = [{"vessel": "v", "count": 10, "trips_per_year": 10, "trip_days": 1}]
+        data = {"first_year": 2021, "years": 1, "step": "year", "areas": [{"area": area} for area in areas]}
+        data["stocks"] = {"fish": {"catch_rate": 1, "price": 1000}}
+        data["fleets"] = {"boats": {"vessels": vessels, "catchability": {"fish": 1}} | fleet}
+        return _checked(data | keys, changes)
+
+    return make
+
+
+@pytest.fixture(scope="session")
 def rich_data(scenario_data):
     """Makes the keys of an invented scenario that uses every decision, cost and kind of rule."""
 
