@@ -27,16 +27,18 @@ HOMES = {
     "Poland": {"Kolobrzeg": 0.35, "Ustka": 0.3, "Wladyslawowo": 0.35},
     "Sweden": {"Simrishamn": 0.55, "Karlskrona": 0.45},
 }
-GEARS = {"trawl": "Bottom otter trawls", "gillnet": "Set gillnets (anchored)"}
+NETS = "Set gillnets (anchored)"
+# Latvia's register has only six bottom trawlers, of over 800 GT each, so its midwater trawlers stand in.
+TRAWLS = dict.fromkeys(HOMES, "Bottom otter trawls") | {"Latvia": "Midwater otter trawls"}
 ACTIVE_SHARE = 0.5
 # Assumed: each class's share of the vessels, and its tonnage over the register's mean. Together they keep that mean.
 CLASSES = {"small": (2 / 3, 0.5), "large": (1 / 3, 2.0)}
 _COLUMNS = ("trips_per_year", "trip_days", "power", "crew", "cost_per_day", "fixed_cost", "purchase_price")
 ASSUMED = {
-    ("trawl", "small"): (45, 2.5, 0.75, 2, 450, 25_000, 300_000),
-    ("trawl", "large"): (45, 3.0, 1.5, 4, 950, 65_000, 900_000),
-    ("gillnet", "small"): (45, 1.5, 0.75, 1, 110, 7_000, 60_000),
-    ("gillnet", "large"): (45, 2.0, 1.5, 2, 240, 20_000, 200_000),
+    ("trawl", "small"): (45, 2.5, 0.75, 2, 450, 40_000, 300_000),
+    ("trawl", "large"): (45, 3.0, 1.5, 4, 950, 95_000, 900_000),
+    ("gillnet", "small"): (45, 1.5, 0.75, 1, 110, 11_000, 60_000),
+    ("gillnet", "large"): (45, 2.0, 1.5, 2, 240, 28_000, 200_000),
 }
 FIRST_YEAR_CLASS = 1987
 
@@ -83,7 +85,7 @@ def vessels(data: Path) -> dict[str, pd.DataFrame]:
     register = pd.read_csv(data / "baltic" / "fleet_by_gear.csv", index_col=["country", "gear"]).sort_index()
     fleets = {}
     for country, homes in HOMES.items():
-        trawl, net = (register.loc[(country, gear), :].squeeze() for gear in GEARS.values())
+        trawl, net = (register.loc[(country, gear), :].squeeze() for gear in (TRAWLS[country], NETS))
         trawlers = min(permits[country] * trawl["power_kw"] / (trawl["power_kw"] + net["power_kw"]), trawl["vessels"])
         for gear, entry, number in (("trawl", trawl, trawlers), ("gillnet", net, permits[country] - trawlers)):
             rows = [
@@ -109,6 +111,14 @@ def ricker(data: Path, stock: str) -> tuple[float, float, float]:
     return float(np.exp(level + variance / 2)), float(-slope), float(np.sqrt(np.expm1(variance)))
 
 
+def western_landings(data: Path) -> float:
+    """Tonnes a year in 2001-2005: the numbers landed at each age, times the weight in the middle of that age."""
+    landed = pd.read_csv(data / "baltic" / "west_cod_landings_discards.csv")
+    _, linf, k, t0, factor, power = pd.read_csv(data / "baltic" / "growth.csv").query("stock == 'cod_west'").iloc[0]
+    weight = factor * (linf * (1 - np.exp(-k * (landed["age"] + 0.5 - t0)))) ** power
+    return float(landed["landed_thousands"] @ weight / landed["year"].nunique())
+
+
 def tables(data: Path) -> dict[str, pd.DataFrame]:
     found = {"areas": areas(data), "boxes": boxes(data)} | vessels(data)
     return {f"baltic-{name}.csv": table for name, table in found.items()}
@@ -118,7 +128,10 @@ if __name__ == "__main__":
     folder = Path(sys.argv[1])
     for file, made in tables(folder).items():
         made.to_csv(TABLES / file, index=False, lineterminator="\n")
+    outline = shapely.GeometryCollection(list(shapely.from_wkt(boxes(folder)["shape"])))
+    (TABLES / "baltic-boxes.geojson").write_text(shapely.to_geojson(shapely.union_all(outline)) + "\n", "utf-8")
     print("Closed shares:", closed_shares(folder))
+    print(f"Western landings: {western_landings(folder):,.0f} t")
     for cod in ("cod_east", "cod_west"):
         print(cod, "Ricker p1 {:.3g}, p2 {:.3g}, CV {:.2f}".format(*ricker(folder, cod)))
     for fleet, made in vessels(folder).items():

@@ -17,16 +17,21 @@ if TYPE_CHECKING:
 
 def check_rules(scenario: "Scenario") -> None:
     lists = {"rules": scenario.rules} | {f"regimes.{name}.rules": each.rules for name, each in scenario.regimes.items()}
+    years = scenario.run_years
     for place, rules in lists.items():
+        # A shortened run may miss one phase of a rule that changes over the years, but not the whole of it.
+        applied = {type(rule) for rule in rules if any(map(rule.in_force, years))}
         for number, rule in enumerate(rules):
+            if type(rule) not in applied:
+                raise InputError(
+                    f"{place}.{number} never applies in {years[0]}-{years[-1]}. Change its years or the run's."
+                )
             _check_kind(f"{place}.{number}", scenario, rule, _fleets_bound(f"{place}.{number}", scenario, rule))
 
 
 def _fleets_bound(place: str, scenario: "Scenario", rule: regimes.Rule) -> dict[str, FleetSpec]:
     require_known(place, "fleet", rule.fleets or [], scenario.fleets)
     require_known(place, "country", rule.countries or [], scenario.countries)
-    if not any(map(rule.in_force, years := scenario.run_years)):
-        raise InputError(f"{place} never applies in {years[0]}-{years[-1]}. Change its years or the run's.")
     fleets = {name: fleet for name, fleet in scenario.fleets.items() if rule.binds(name, fleet)}
     if not fleets:
         raise InputError(f"{place}: a rule acts on vessels, and this one takes in no fleet.")

@@ -67,6 +67,7 @@ class Scenario(Section):
     replicates: Annotated[int, Field(ge=1)] = 1
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
     notes: list[str] = []
+    cautions: list[str] = []
     areas: Annotated[pd.DataFrame, table_of(_AREAS, ("area",)), AfterValidator(valid_shapes)] = Field(
         default_factory=lambda: pd.DataFrame({"area": ["all"], "size": [1.0]})
     )
