@@ -6,7 +6,11 @@ import warnings
 from collections.abc import Sequence
 
 from fleetabm.cli.commands import app
+from fleetabm.cli.scenarios import list_scenarios, new
 from fleetabm.errors import InputError
+
+app.command("list")(list_scenarios)
+app.command()(new)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

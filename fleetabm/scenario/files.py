@@ -1,6 +1,9 @@
 """Reading and writing scenario files, and finding the built-in ones."""
 
+import json
+import os
 import re
+import shutil
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -9,7 +12,7 @@ import pandas as pd
 import tomli_w
 
 from fleetabm.choice import FittedModel
-from fleetabm.errors import InputError, listing
+from fleetabm.errors import InputError, listing, suggestion
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.section import Files, read_toml
 from fleetabm.scenario.stocks import StockFile
@@ -32,6 +35,35 @@ def locate(source: str | Path, built_in: Path, what: str) -> Path:
     if str(source) in names:
         return names[str(source)]
     raise InputError(f"'{source}' is neither a {what} file nor a built-in {what} ({listing(names)}). Check the name.")
+
+
+def built_in_scenarios() -> dict[str, str]:
+    """Each one's name, and the comment on its first line."""
+    paths = sorted(shipped("scenarios").glob("*.toml"))
+    return {path.stem: path.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ") for path in paths}
+
+
+def copy_scenario(name: str, out: Path) -> tuple[Path, Path]:
+    """Copy a built-in scenario to a `.toml` file or into a folder. Returns the new file and its folder of tables."""
+    if name not in (known := built_in_scenarios()):
+        raise InputError(f"There is no built-in scenario '{name}'. {suggestion(name, known)}")
+    source = shipped("scenarios") / f"{name}.toml"
+    path = out if out.suffix.lower() == ".toml" else out / source.name
+    # Each copy has its own tables, so that editing one study cannot change another.
+    tables = path.with_name(f"{path.stem}-tables")
+    for taken in (path, tables):
+        if os.path.lexists(taken):
+            raise InputError(f"'{taken}' is already there, and is left as it is. Choose another --out.")
+    if blocking := next((folder for folder in path.parents if folder.is_file()), None):
+        raise InputError(f"The copy cannot go in '{blocking}', which is a file. Choose another --out.")
+    text = source.read_text(encoding="utf-8")
+    tables.mkdir(parents=True)
+    for table in set(re.findall(r'"tables/([^"]+)"', text)):
+        shutil.copyfile(source.parent / "tables" / table, tables / table)
+        text = text.replace(f'"tables/{table}"', json.dumps(f"{tables.name}/{table}", ensure_ascii=False))
+    with path.open("x", encoding="utf-8") as file:
+        file.write(text)
+    return path, tables
 
 
 def load_scenario(source: str | Path | Mapping[str, Any]) -> Scenario:

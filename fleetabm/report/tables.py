@@ -1,0 +1,156 @@
+"""A run's results as small tables of text, for the terminal and the report alike."""
+
+import math
+from collections import defaultdict
+
+import pandas as pd
+
+from fleetabm.experiment.results import Results
+from fleetabm.report.totals import compared_by
+from fleetabm.scenario.schema import Scenario
+
+_MEASURES = {
+    "days": "days at sea",
+    "distance": "distance steamed",
+    "owners_npv": "present value to owners",
+    "treasury_npv": "present value to the treasury",
+    "society_npv": "present value to society",
+    "ssb": "mean spawning biomass",
+    "final_ssb": "final spawning biomass",
+}
+DECISIONS = {
+    "participation": "whether to sail",
+    "compliance": "whether to break a closure",
+    "area": "where to fish",
+    "rigging": "which rigging to use",
+    "port": "where to land",
+    "discards": "what to discard",
+    "decommission": "whether to take a buy-out",
+    "withdraw": "whether to withdraw",
+    "scrap": "whether to scrap",
+    "invest": "whether to invest",
+}
+_BY_GROUP = {"vessels": "vessels", "landings": "landings (t)", "profit": "profit", "employment": "employment"}
+
+
+def figure(value: float, sign: str = "") -> str:
+    """Three significant digits, since a simulation supports no more, and never an exponent."""
+    if pd.isna(value):
+        return ""
+    if abs(value) < 1e-9:
+        return "0"
+    decimals = 2 - math.floor(math.log10(abs(value)))
+    return f"{round(value, decimals):{sign},.{max(decimals, 0)}f}"
+
+
+def measure_name(measure: str) -> str:
+    kind, of, stock = measure.partition(":")
+    return _MEASURES.get(kind, kind) + (f" of {stock}" if of else "")
+
+
+def relative(gap: pd.Series) -> str:
+    """A row of a comparison as a percentage. Empty where it would be a share of a loss or of nothing."""
+    base = gap["mean"] - gap["difference"]
+    return f"{gap['difference'] / base:+.1%}" if base > 1e-9 * abs(gap["mean"]) and gap["difference"] else ""
+
+
+def comparison_table(results: Results) -> pd.DataFrame:
+    first, *others = results.scenario.regimes
+    comparison, rows = results["comparison"].set_index(["regime", "measure"]), []
+    for regime in (others or [first]) if len(comparison) else []:
+        for measure, base in comparison.loc[first].iterrows():
+            unit = "" if base["unit"] == measure else f" ({base['unit']})"
+            row = {"measure": measure_name(measure) + unit, f"'{first}'": figure(base["mean"])}
+            if others:
+                gap = comparison.loc[regime, measure]
+                row |= {"regime": regime} if len(others) > 1 else {}
+                row |= {"change": figure(gap["difference"], "+"), "%": relative(gap)}
+                if results.scenario.replicates > 1:
+                    row["95% interval"] = f"{figure(gap['low'], '+')} to {figure(gap['high'], '+')}"
+            rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def group_tables(results: Results) -> dict[str, pd.DataFrame]:
+    """Results by `country` and by `fleet`, where there are several."""
+    scenario, tables = results.scenario, {}
+    first, *others = scenario.regimes
+    for key, names in {"country": {f.country for f in scenario.fleets.values()}, "fleet": scenario.fleets}.items():
+        if len(names) < 2:
+            continue
+        rows = []
+        for name, comparison in compared_by(results, key, list(_BY_GROUP)).items():
+            found = comparison.set_index(["regime", "measure"])
+            for regime in others or [first]:
+                row = {key: name} | ({"regime": regime} if len(others) > 1 else {})
+                for measure, title in _BY_GROUP.items():
+                    change = f" ({_marked(found.loc[regime, measure])})" if others else ""
+                    row[title] = figure(found.loc[(first, measure), "mean"]) + change
+                rows.append(row)
+        tables[key] = pd.DataFrame(rows)
+    return tables
+
+
+def group_key(scenario: Scenario) -> str:
+    """How to read those tables."""
+    first, *others = scenario.regimes
+    star = " * marks a change whose 95% interval leaves out 0." if others and scenario.replicates > 1 else ""
+    return f"Yearly means under '{first}'{', and the change in brackets' if others else ''}.{star}"
+
+
+def _marked(gap: pd.Series) -> str:
+    return (relative(gap) or figure(gap["difference"], "+")) + ("*" if gap["low"] > 0 or gap["high"] < 0 else "")
+
+
+def scores_table(validation: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "model": validation["model"],
+            "log-loss": validation["log_loss"].map("{:.3f}".format),
+            "choice guessed right": validation["top1"].map("{:.1%}".format),
+        }
+    )
+
+
+def _alike(table: pd.DataFrame, fleets: int) -> dict[str, pd.DataFrame]:
+    """Each distinct set of rows, under the names of the fleets that share it."""
+    names, example = defaultdict(list), {}
+    for fleet, rows in table.groupby("fleet", sort=False, observed=True):
+        names[key := rows.drop(columns="fleet").to_csv(index=False)].append(fleet)
+        example[key] = rows
+    return {"" if len(names[key]) == fleets else ", ".join(names[key]): rows for key, rows in example.items()}
+
+
+def _estimate(row: pd.Series) -> str:
+    estimate, margin = row["estimate"], 1.96 * row["std_error"]
+    if margin > 0:
+        return f"{figure(estimate)} ({figure(estimate - margin)} to {figure(estimate + margin)})"
+    return f"{estimate:.3g}" + (" (held fixed)" if margin == 0 else "")
+
+
+def coefficient_tables(results: Results) -> dict[str, pd.DataFrame]:
+    """A table for each decision, with one column for all the fleets that decide alike."""
+    table, tables = results["coefficients"], {}
+    table["shown"] = table["term"] + (": " + table["meaning"]).where(table["meaning"] != "", "")
+    # A term for one alternative has its covariate's meaning, which is worth saying only once.
+    table["covariate"] = table["term"].str.partition(":")[0]
+    for decision, title in DECISIONS.items():
+        rows = table[table["decision"] == decision]
+        if rows.empty:
+            continue
+        terms = rows.drop_duplicates("term").set_index("term", drop=False)
+        plain = terms["covariate"].duplicated() | (terms["covariate"] == "constant")
+        columns = {"term": terms["shown"].mask(plain, terms["term"])}
+        for fleets, some in _alike(rows, len(results.scenario.fleets)).items():
+            columns[f"for {fleets}" if fleets else "coefficient"] = some.set_index("term").apply(_estimate, axis=1)
+        tables[title] = pd.DataFrame(columns, index=terms.index).fillna("")
+    return tables
+
+
+def validation_tables(results: Results) -> dict[str, pd.DataFrame]:
+    """The scores of each fitted model, under its decision and its fleets."""
+    return {
+        DECISIONS[decision] + (f" ({fleets})" if fleets else ""): some
+        for decision, rows in results["validation"].groupby("decision", sort=False, observed=True)
+        for fleets, some in _alike(rows, len(results.scenario.fleets)).items()
+    }
