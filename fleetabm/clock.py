@@ -1,6 +1,5 @@
 """Model time. An instant is a float: days since 1970-01-01. A year is cut into the same steps every year."""
 
-from functools import lru_cache
 from typing import Any, Literal
 
 import numpy as np
@@ -38,13 +37,6 @@ def month_and_day(days: Floats) -> tuple[Integers, Integers]:
     dates = np.floor(days).astype(np.int64).astype("datetime64[D]")
     months = dates.astype("datetime64[M]")
     return months.astype(np.int64) % 12 + 1, (dates - months).astype(np.int64) + 1
-
-
-@lru_cache(maxsize=4)
-def calendar(first_year: int, years: int) -> tuple[float, Integers, Integers, Integers]:
-    """The first instant of these years, and each day's year, month and day of the month."""
-    days = np.arange(*month_edges(first_year, years)[[0, -1]]).astype(np.float64)
-    return float(days[0]), year_of(days), *month_and_day(days)
 
 
 def _step_starts(step: Step) -> Floats:

@@ -22,6 +22,11 @@ def kernel(function: Function) -> Function:
     return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
 
 
+def appended(records: NDArray[Any], more: NDArray[Any]) -> NDArray[Any]:
+    """Two arrays of records end to end. As bytes this is many times faster than field by field."""
+    return np.concatenate([records.view(np.uint8), more.view(np.uint8)]).view(records.dtype)
+
+
 def in_threads(function: Callable[..., None], items: int, work: int, *arguments: Any) -> None:
     """Call `function(start, stop, *arguments)` on slices that together cover `range(items)`.
 

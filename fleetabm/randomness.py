@@ -64,10 +64,13 @@ def positive_normal(stream: int, who: int, when: int, cv: float) -> float:
 @kernel
 def lognormal(stream: int, who: int, when: int, cv: float) -> float:
     """A multiplier with mean 1: exp(sigma z - sigma^2 / 2), where sigma^2 = ln(1 + cv^2)."""
-    if cv == 0.0:
-        return 1.0
-    variance = math.log1p(cv * cv)
-    return math.exp(math.sqrt(variance) * normal(stream, who, when) - variance / 2.0)
+    return lognormal_of(stream, who, when, math.log1p(cv * cv))
+
+
+@kernel
+def lognormal_of(stream: int, who: int, when: int, variance: float) -> float:
+    """The same from sigma^2, for a caller that draws often."""
+    return math.exp(math.sqrt(variance) * normal(stream, who, when) - variance / 2.0) if variance > 0.0 else 1.0
 
 
 @kernel

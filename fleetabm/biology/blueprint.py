@@ -95,12 +95,9 @@ class Blueprint:
 
 
 def blueprint_of(spec: AgeStructuredStockSpec, scenario: Scenario) -> Blueprint:
-    inputs = (spec, scenario.areas, scenario.step, scenario.first_year)
-    if spec.diffusion is None and spec.larval_dispersal_km is None:
-        return Blueprint(*inputs)
     # On a grid it takes longer to make than a run does. Each worker gets a copy of the scenario for each replicate, and
     # tables have no hash, so the key is their content.
-    return _remembered(pickle.dumps(inputs))
+    return _remembered(pickle.dumps((spec, scenario.areas, scenario.step, scenario.first_year)))
 
 
 @lru_cache(maxsize=8)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fleetabm.economics.costs import BEFORE_SHARE, GROSS, SHADOW, SUBSIDY, Costs
-from fleetabm.kernels import Floats, Integers, kernel
+from fleetabm.kernels import Floats, Integers, appended, kernel
 from fleetabm.scenario.decisions import EXITS
 from fleetabm.scenario.fleets import FleetSpec
 
@@ -42,7 +42,7 @@ class Accounts:
         new = np.zeros(len(numbers), BOOKS)
         new["entered"] = numbers
         new["vessel_years"] = new["licensed_years"] = numbers * rest_of_year
-        self.books, self.open = np.concatenate([self.books, new]), np.concatenate([self.open, numbers > 0])
+        self.books, self.open = appended(self.books, new), np.concatenate([self.open, numbers > 0])
 
     def leave(self, rows: Integers, numbers: Floats, fate: str, rest_of_year: float) -> None:
         """Only a vessel that leaves on 1 January is spared the year's licence."""

@@ -1,5 +1,7 @@
 """What each gear does to one stock: which fish it holds, which of those are kept, and how hard it fishes."""
 
+import math
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -7,7 +9,6 @@ import numpy as np
 
 from fleetabm.biology.stocks import Stock
 from fleetabm.clock import mean_by_step
-from fleetabm.kernels import Floats
 from fleetabm.randomness import Streams, positive_normal
 from fleetabm.scenario.gears import GearSpec, MeshSelection
 from fleetabm.scenario.schema import Scenario
@@ -45,55 +46,57 @@ class GearOnStock:
     """
 
     def __init__(self, stock: Stock, scenario: Scenario, streams: Streams) -> None:
-        self._stock, self._scenario, self._gears = stock, scenario, all_gears(scenario)
-        spec, specs = scenario.stocks[stock.name], [gear.spec for gear in self._gears]
+        self._stock, self._scenario, gears, name = stock, scenario, all_gears(scenario), stock.name
+        spec, specs = scenario.stocks[name], [gear.spec for gear in gears]
+        self._catching = [(row, gear) for row, gear in enumerate(gears) if name in gear.spec.catchability]
         aged = isinstance(spec, AgeStructuredStockSpec)
-        self._usual = spec.selectivity if isinstance(spec, AgeStructuredStockSpec) else 1.0
+        usual = spec.selectivity if isinstance(spec, AgeStructuredStockSpec) else 1.0
+        self._curves = [
+            (gear.selectivity.get(name, usual), gear.retention.get(name, 1.0), gear.high_grading.get(name, 1.0))
+            for gear in specs
+        ]
+        # Many gears share their curves, which are then worked out once a year for all of them.
+        self._first_alike = [self._curves.index(curves) for curves in self._curves]
+        steps, cohorts = stock.weight.shape
+        self.selectivity = np.zeros((steps, len(gears) + 1, cohorts))
+        self.kept = np.ones((steps, len(gears) + 1, 3, cohorts))
         self._noise = {fleet: streams("catchability", fleet, stock.name) for fleet in scenario.fleets}
         self.size = scenario.areas["size"].to_numpy(np.float64)
         areas = scenario.areas["area"].tolist()
         by_area = [[gear.catchability_by_area.get(area, 1.0) for area in areas] for gear in specs]
         self.by_area = np.vstack([np.reshape(by_area, (-1, len(areas))) / self.size**aged, np.ones(len(areas))])
         self.exponent = np.array([*(gear.biomass_exponent.get(stock.name, 0.0) for gear in specs), 0.0])
-        self._season = np.ones((len(stock.weight), len(self.exponent)))
+        self._season = np.ones((steps, len(self.exponent)))
         for row, gear in enumerate(specs):
             if by_month := gear.catchability_by_month.get(stock.name):
                 self._season[:, row] = mean_by_step(by_month, scenario.step)
 
     def start_year(self, year: int, measures: Measures) -> None:
-        stock, (steps, cohorts) = self._stock, self._stock.weight.shape
-        self._curves: dict[Any, Floats] = {}
-        self.selectivity = np.zeros((steps, len(self.exponent), cohorts))
-        self.kept = np.ones((steps, len(self.exponent), 3, cohorts))
-        level = np.zeros(len(self.exponent))
-        for row, (fleet, _, gear) in enumerate(self._gears):
-            if stock.name in gear.catchability:
-                level[row] = self._level(fleet, gear, year)
-                self._set_curves(row, gear, max(gear.mesh or 0.0, measures.mesh[row]), measures.landing_size[row])
+        stock, first_year = self._stock, self._scenario.first_year
+        level, noise = np.zeros(len(self.exponent)), {}
+        alike = defaultdict(list)
+        for row, (fleet, _, gear) in self._catching:
+            if fleet not in noise:
+                cv = self._scenario.fleets[fleet].catchability_cv
+                noise[fleet] = positive_normal(self._noise[fleet], 0, year, cv) if cv else 1.0
+            # FLT-13 and FLT-14.
+            rigged = noise[fleet] * (1.0 if gear.efficiency is None else gear.efficiency)
+            level[row] = in_year(gear.catchability[stock.name], year) * rigged
+            level[row] *= math.exp((gear.creep or 0.0) * (year - first_year))
+            mesh = max(gear.mesh or 0.0, measures.mesh[row])
+            alike[self._first_alike[row], mesh, measures.landing_size[row]].append(row)
+        for (first, mesh, landing_size), rows in alike.items():
+            self._set_curves(rows, *self._curves[first], mesh, landing_size)
         if stock.prescribed_f is not None:
             self.selectivity[:, -1], level[-1] = stock.prescribed_f, 1.0
         self.by_step = self._season * level
 
-    def _level(self, fleet: str, gear: GearSpec, year: int) -> float:
-        """Catchability x efficiency x exp(creep x years since the first) x the fleet's noise (FLT-13, FLT-14)."""
-        level = in_year(gear.catchability[self._stock.name], year) * (
-            1.0 if gear.efficiency is None else gear.efficiency
-        )
-        noise = positive_normal(self._noise[fleet], 0, year, self._scenario.fleets[fleet].catchability_cv)
-        return level * noise * np.exp((gear.creep or 0.0) * (year - self._scenario.first_year))
-
-    def _set_curves(self, row: int, gear: GearSpec, mesh: float, landing_size: float) -> None:
-        name, length = self._stock.name, self._stock.length
-        self.selectivity[:, row] = self._curve(gear.selectivity.get(name, self._usual), mesh)
-        sized = self._curve(gear.retention.get(name, 1.0))
-        if landing_size and length is not None:
-            sized = sized * (length >= landing_size)
-        self.kept[:, row, KEPT_SIZED] = sized
-        self.kept[:, row, KEPT_GRADED] = sized * self._curve(gear.high_grading.get(name, 1.0))
-
-    def _curve(self, curve: Any, mesh: float = 0.0) -> Floats:
-        """Many gears share a curve, and each is worked out once a year."""
-        key = (tuple(curve) if isinstance(curve, list) else curve, mesh)
-        if key not in self._curves:
-            self._curves[key] = self._stock.by_cohort(curve.at(mesh) if isinstance(curve, MeshSelection) else curve)
-        return self._curves[key]
+    def _set_curves(
+        self, rows: list[int], selectivity: Any, retention: Any, grading: Any, mesh: float, landing_size: float
+    ) -> None:
+        by_cohort, length = self._stock.by_cohort, self._stock.length
+        held = by_cohort(selectivity.at(mesh) if isinstance(selectivity, MeshSelection) else selectivity)
+        sized = by_cohort(retention) * (length >= landing_size if landing_size and length is not None else 1.0)
+        self.selectivity[:, rows] = held[:, None]
+        self.kept[:, rows, KEPT_SIZED] = sized[:, None]
+        self.kept[:, rows, KEPT_GRADED] = (sized * by_cohort(grading))[:, None]

@@ -187,13 +187,16 @@ class Covariates:
         self.choice, self.knowledge = choice, knowledge
         self.used = {name: library[name] for name in names}
         knowledge.past.wanted |= any(covariate.source is Source.PAST for covariate in self.used.values())
+        self._shapes = {name: tuple(map(knowledge.count_of, (each.scope, choice))) for name, each in self.used.items()}
         self._tables: dict[str, tuple[float, Floats]] = {}
 
     def table(self, name: str) -> Floats:
         covariate, held = self.used[name], self._tables.get(name)
         when = self.knowledge.year if covariate.source is Source.MAP else self.knowledge.now
         if held is None or held[0] != when:
-            held = self._tables[name] = (when, covariate.table(self.knowledge))
+            table = np.ascontiguousarray(covariate.table(self.knowledge), np.float64)
+            assert table.shape == self._shapes[name], f"the table of '{name}' has the wrong shape"
+            held = self._tables[name] = (when, table)
         return held[1]
 
     def facing(self, trips: Trips) -> dict[str, Floats]:

@@ -136,7 +136,8 @@ class Fleet:
         clock, trips, vessels = self._clock, self.trips, self.roster.vessels
         landing.land(trips, yields, allowed, self._price_factor, clock.period, self.catch)
         self.accounts.post(trips, vessels)
-        if self.plan.sailing.resolve.may_break and len(breaches := trips[trips["situation"] % 2 == 1]):
+        if self.plan.sailing.resolve.may_break and len(positions := np.flatnonzero(trips["situation"] & 1)):
+            breaches = trips.take(positions)
             fines = self.inspected(breaches) * self.limits.openness.fine[breaches["situation"]]
             np.add.at(self.accounts.books["fines"], breaches["vessel"], fines)
         if self._cuts:

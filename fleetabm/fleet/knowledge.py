@@ -10,14 +10,14 @@ from fleetabm.fleet.past import PastYears
 from fleetabm.fleet.totals import Totals, add_landed, no_totals
 from fleetabm.fleet.trips import NO_AREA, TRIP, Field, Trips
 from fleetabm.geography.distance import distance_km
-from fleetabm.kernels import Floats, Integers, kernel
+from fleetabm.kernels import Floats, Integers, appended, kernel
 
 _WHEREABOUTS = np.dtype([(name, np.int32) for name in ("home", "origin", "last_area", "last_rigging")])
 
 
 def port_distances(ports: pd.DataFrame, areas: pd.DataFrame) -> Floats:
     """Kilometres from each port to each area: (ports, areas)."""
-    start, end = ports[["lon", "lat"]].to_numpy(np.float64), areas[["lon", "lat"]].to_numpy(np.float64)
+    start, end = (np.column_stack([table["lon"], table["lat"]]) for table in (ports, areas))
     return distance_km(start[:, :1], start[:, 1:], end[:, 0], end[:, 1])
 
 
@@ -55,7 +55,7 @@ class Knowledge:
         new = np.zeros(len(homes), _WHEREABOUTS)
         new["home"] = new["origin"] = homes
         new["last_area"], new["last_rigging"] = self.areas, self.riggings
-        self.log = self.log._replace(whereabouts=np.concatenate([self.whereabouts, new]))
+        self.log = self.log._replace(whereabouts=appended(self.whereabouts, new))
 
     def count_of(self, field: Field) -> int:
         """How many values a field of a trip can take."""
@@ -95,21 +95,30 @@ class Knowledge:
         if by not in self._recent:
             totals = no_totals(by, self.areas, self.riggings, self.ports)
             earlier, since = self.log.trips[self._window_began : self._step_began], self.now - self.window_days
-            self._window_began += add_landed(earlier, since, self.now, by.value, totals)
-            self._recent[by] = Totals(*totals)
+            self._window_began += add_landed(earlier, since, self.now, int(by), totals)
+            self._recent[by] = Totals(totals[0], totals[1], totals[2], totals[3], totals[4])
         return self._recent[by]
 
     def make_room(self, more: int) -> None:
         """Forget what can never again be in the window, so that a long run needs no more memory than a short one."""
         if self.log.length.item() + more <= len(self.log.trips):
             return
-        earlier, now = self.log.trips[: self._step_began], self.this_step
-        earlier = earlier[earlier["landed"] >= self.now - self.window_days]
-        self._step_began, self._window_began, length = len(earlier), 0, len(earlier) + len(now)
-        trips = np.zeros(max(4 * length + 2 * more, len(self.log.trips)), TRIP)
-        trips[: len(earlier)], trips[len(earlier) : length] = earlier, now
-        self.log.length[0] = length
-        self.log = self.log._replace(trips=trips)
+        self._step_began, self._window_began = _forget(self.log, self._step_began, self.now - self.window_days), 0
+        if (short := 3 * self.log.length.item() + 2 * more - len(self.log.trips)) > 0:
+            self.log = self.log._replace(trips=appended(self.log.trips, np.zeros(short, TRIP)))
+
+
+@kernel
+def _forget(log: Log, step_began: int, since: float) -> int:
+    """Close the log up over earlier steps' trips that landed before `since`. Returns where this step now begins."""
+    trips, dropped = log.trips, 0
+    for position in range(log.length[0]):
+        if position < step_began and trips[position]["landed"] < since:
+            dropped += 1
+        else:
+            trips[position - dropped] = trips[position]
+    log.length[0] -= dropped
+    return step_began - dropped
 
 
 @kernel

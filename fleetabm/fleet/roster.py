@@ -3,9 +3,8 @@
 from itertools import chain, count
 
 import numpy as np
-import pandas as pd
 
-from fleetabm.kernels import Floats, Integers
+from fleetabm.kernels import Floats, Integers, appended
 from fleetabm.randomness import key
 from fleetabm.scenario.fleets import FleetSpec
 
@@ -30,15 +29,15 @@ class Roster:
     """Rows are only ever added. One whose vessels have left has the number 0."""
 
     def __init__(self, fleet: str, spec: FleetSpec) -> None:
-        self._fleet, table = fleet, spec.roster
+        self._fleet, table = fleet, spec.columns
         self.names: list[str] = table["vessel"].tolist()
-        self.vessels = np.zeros(len(table), VESSEL)
-        for name in table.columns.intersection(_GIVEN):
+        self.vessels = np.zeros(len(self.names), VESSEL)
+        for name in table.keys() & _GIVEN:
             self.vessels[name] = table[name]
         # Luck follows the name, so that adding or reordering vessels leaves the others' draws alone.
         self.vessels["key"] = [key(fleet, name) for name in self.names]
-        self.vessels["template"] = np.arange(len(table))
-        self.vessels["size_class"] = pd.Index(spec.size_classes).get_indexer(table["size_class"])
+        self.vessels["template"] = np.arange(len(self.names))
+        self.vessels["size_class"] = [spec.size_classes.index(name) for name in table["size_class"]]
         self.vessels["keenness"] = 1.0
 
     def add(self, parents: Integers, numbers: Floats, year: int) -> Integers:
@@ -49,8 +48,8 @@ class Roster:
             name = next(name for name in chain([stem], (f"{stem}.{n}" for n in count(2))) if name not in taken)
             taken.add(name)
             self.names.append(name)
-        new = self.vessels[parents]
+        new = self.vessels.take(parents)
         new["key"] = [key(self._fleet, name) for name in self.names[first:]]
         new["number"], new["age"] = numbers, 0
-        self.vessels = np.concatenate([self.vessels, new])
+        self.vessels = appended(self.vessels, new)
         return np.arange(first, len(self.names))

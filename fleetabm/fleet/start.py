@@ -19,11 +19,14 @@ def numbered(table: pd.DataFrame, scenario: Scenario, spec: FleetSpec) -> pd.Dat
 
 
 def starting_knowledge(scenario: Scenario, spec: FleetSpec, clock: Clock) -> Knowledge:
-    vessels, ports = spec.roster, scenario.ports
+    vessels, ports = spec.columns, scenario.ports
     distance = np.zeros((1 if ports is None else len(ports), len(scenario.areas)))
     if scenario.has_distances:
         distance = port_distances(ports, scenario.areas)
-    homes = np.zeros(len(vessels), int) if ports is None else pd.Index(ports["port"]).get_indexer(vessels["port"])
+    homes = np.zeros(len(spec.roster), np.int64)
+    if ports is not None:
+        place = {port: number for number, port in enumerate(ports["port"].tolist())}
+        homes[:] = [place[port] for port in vessels["port"]]
     knowledge = Knowledge(distance, homes, spec.area_choice.window, len(spec.riggings), clock.periods_per_year)
     if spec.recent_trips is not None:
         recent = numbered(spec.recent_trips, scenario, spec).sort_values("landed", kind="stable")

@@ -87,7 +87,7 @@ _AMOUNTS = ("count", "days", "effort")
 def branch(trips: Trips, field: str, shares: Floats) -> Trips:
     """Split each trip that is yet to land among the values of a field, by `shares` (trips, values)."""
     position, value = np.nonzero(shares)
-    parts = trips[position]
+    parts = trips.take(position)
     parts[field] = value
     for name in _AMOUNTS:
         parts[name] *= shares[position, value]

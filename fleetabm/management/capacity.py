@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,7 @@ class _Limit:
 def _sizes(rule: CapacityRule, fleet: Fleet) -> Floats:
     if not rule.binds(fleet.name, fleet.spec):
         return np.zeros(len(fleet.spec.roster))
-    return np.where(rule.vessels_bound(fleet.spec), fleet.spec.roster.get(rule.measure, 1.0), 0.0)
+    return np.where(rule.vessels_bound(fleet.spec), fleet.spec.columns.get(rule.measure, 1.0), 0.0)
 
 
 class Capacity:
@@ -61,21 +62,19 @@ class Capacity:
         )
 
     def _by_fleet(self, values: Floats) -> list[Floats]:
-        return np.split(values, np.cumsum([len(fleet.roster.vessels) for fleet in self._fleets])[:-1])
-
-    def _row_sizes(self, limit: _Limit) -> Floats:
-        pairs = zip(self._fleets, self._first_template, strict=True)
-        return limit.sizes[np.concatenate([first + fleet.roster.vessels["template"] for fleet, first in pairs])]
+        edges = accumulate((len(fleet.roster.vessels) for fleet in self._fleets), initial=0)
+        return [values[start:stop] for start, stop in pairwise(edges)]
 
     def _rooms(self, year: int, kind: type = CapacityRule) -> list[tuple[Floats, float]]:
         """For each limit in force, what each row counts for and the room that is left."""
-        rooms = []
+        rooms, number, pairs = [], self._all("number"), zip(self._fleets, self._first_template, strict=True)
+        templates = np.concatenate([first + fleet.roster.vessels["template"] for fleet, first in pairs])
         for limit in self._limits:
             if isinstance(rule := limit.rule, kind) and rule.in_force(year):
-                sizes = self._row_sizes(limit)
+                sizes = limit.sizes[templates]
                 if isinstance(rule, Ceiling):
                     most = in_year(rule.limit, year) - rule.lowered_by_decommissioning * limit.bought_out
-                    room = max(most, 0.0) - sizes @ self._all("number")
+                    room = max(most, 0.0) - sizes @ number
                 else:
                     left = self._booked("withdrawn") + self._booked("scrapped") - self._booked("entered")
                     room = sizes @ (left + rule.count_decommissioned * self._booked("decommissioned"))

@@ -1,13 +1,14 @@
 """Closed areas and seasons, gear bans and limits on access (TEMAS BEH-4, FLT-12, MGT-27)."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fleetabm.clock import calendar
+from fleetabm.clock import month_and_day, month_edges, year_of
 from fleetabm.fleet.limits import Openness
-from fleetabm.kernels import Integers
+from fleetabm.kernels import Floats, Integers
 from fleetabm.scenario.regimes import Closure, in_season
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.section import in_scope, in_year
@@ -22,30 +23,38 @@ def _kinds(columns: list[NDArray[Any]], length: int) -> tuple[Integers, Integers
     return examples, kind
 
 
+@lru_cache(maxsize=32)
+def _kinds_of_day(
+    first_year: int, years: int, timing: tuple[tuple[str | None, tuple[float, ...]], ...]
+) -> tuple[float, Floats, Integers]:
+    """From each rule's season and fine by year: the first day, the fines (rules, kinds of day), and each day's kind."""
+    days = np.arange(*month_edges(first_year, years)[[0, -1]]).astype(np.float64)
+    year, dates = year_of(days) - first_year, month_and_day(days)
+    fines = [np.where(not season or in_season(season, *dates), np.array(fine)[year], -1.0) for season, fine in timing]
+    examples, kinds = _kinds(fines, len(days))
+    return float(days[0]), np.reshape(fines, (len(timing), len(days)))[:, examples], kinds
+
+
 def openness(scenario: Scenario, regime: str, name: str) -> Openness:
     """What a regime leaves open to a fleet on each day of the run. Where closures meet, the tightest binds."""
     fleet, rules = scenario.fleets[name], scenario.rules_of(regime, Closure, name)
-    first_day, year, month, day = calendar(scenario.first_year, scenario.years)
-    by_year = [[_fine(rule, each) for each in scenario.run_years] for rule in rules]
-    # A rule's fine on each day, and -1 where it is not in force.
-    fines = [np.array(fine)[year - scenario.first_year] for fine in by_year]
-    fines = [
-        np.where(in_season(r.season, month, day), f, -1) if r.season else f for r, f in zip(rules, fines, strict=True)
-    ]
+    timing = tuple((rule.season, tuple(_fine(rule, year) for year in scenario.run_years)) for rule in rules)
+    first_day, fines, by_day = _kinds_of_day(scenario.first_year, scenario.years, timing)
     bound = [rule.vessels_bound(fleet) for rule in rules]
-    (days, by_day), (vessels, by_vessel) = _kinds(fines, len(year)), _kinds(bound, len(fleet.roster))
+    vessels, by_vessel = _kinds(bound, len(fleet.roster))
+    days, areas = fines.T, scenario.areas["area"].tolist()
 
-    shares = np.ones((len(days), len(vessels), 2, len(scenario.areas), len(fleet.riggings)))
+    shares = np.ones((len(days), len(vessels), 2, len(areas), len(fleet.riggings)))
     fine, rate = np.zeros((2, len(days), len(vessels), 2))
     for rule, rule_fine, rule_bound in zip(rules, fines, bound, strict=True):
         riggings = [in_scope(rule.riggings, rigging) for rigging in fleet.riggings]
-        left_open = 1 - np.outer(rule.closed_shares(scenario.areas["area"]), riggings)
-        applies: NDArray[np.bool_] = np.outer(rule_fine[days] >= 0, rule_bound[vessels])
+        left_open = 1 - np.outer(rule.closed_shares(areas), riggings)
+        applies: NDArray[np.bool_] = np.outer(rule_fine >= 0, rule_bound[vessels])
         breakable = rule.inspection_rate is not None and fleet.compliance is not None
         # The second of each pair is, for now, what would be open if the rules that can be broken were not there.
         shares[applies, : 1 if breakable else 2] = np.minimum(shares[applies, : 1 if breakable else 2], left_open)
         if rule.inspection_rate is not None and breakable and any(riggings):
-            amount = np.broadcast_to(rule_fine[days, None, None], fine.shape)
+            amount = np.broadcast_to(rule_fine[:, None, None], fine.shape)
             harsher = np.expand_dims(applies, 2) & (amount * rule.inspection_rate >= fine * rate)
             fine[harsher], rate[harsher] = amount[harsher], rule.inspection_rate
     shares[:, :, 1] -= shares[:, :, 0]
@@ -55,4 +64,5 @@ def openness(scenario: Scenario, regime: str, name: str) -> Openness:
 
 
 def _fine(rule: Closure, year: int) -> float:
+    """-1 in a year when the rule is not in force."""
     return in_year(rule.fine or 0.0, year) if rule.in_force(year) else -1.0

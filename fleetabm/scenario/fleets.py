@@ -1,10 +1,11 @@
 """The schema of a fleet: its vessels, their gear and costs, and how they decide."""
 
 from functools import cached_property
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
 from fleetabm.errors import InputError
@@ -116,7 +117,12 @@ class FleetSpec(GearSpec):
         numbered = rows["vessel"] + "-" + (rows.groupby(level=0).cumcount() + 1).astype(str)
         return rows.assign(vessel=np.where(whole[rows.index] > 1, numbered, rows["vessel"])).reset_index(drop=True)
 
-    @property
+    @cached_property
+    def columns(self) -> dict[str, NDArray[Any]]:
+        """The roster as arrays, which are many times faster to reach."""
+        return {name: column.to_numpy() for name, column in self.roster.items()}
+
+    @cached_property
     def month_weights(self) -> Floats:
         """How the trips of each row of the roster are spread over the months: (rows, 12), in any unit."""
         if MONTH_COLUMNS[0] in self.roster:

@@ -89,9 +89,9 @@ class VesselRule(Rule):
         """For each row of the fleet's roster."""
         bound = np.ones(len(fleet.roster), bool)
         if self.size_classes:
-            bound &= fleet.roster["size_class"].isin(self.size_classes).to_numpy()
+            bound &= np.isin(fleet.columns["size_class"], self.size_classes)
         for trait, limit in self.above.items():
-            bound &= fleet.roster[trait].to_numpy() > limit
+            bound &= fleet.columns[trait] > limit
         return bound
 
 

@@ -1,20 +1,23 @@
 """The choice of an area, a rigging or a port by a logit whose utility is a weighted sum of covariates."""
 
 import math
-from collections.abc import Mapping
-from typing import Any, NamedTuple, Protocol
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, Protocol, cast
 
 import numpy as np
 
 from fleetabm.fleet.covariates import Covariates, Source
 from fleetabm.fleet.decisions.drawing import DRAWS_AN_ATTEMPT, accumulate, pick
 from fleetabm.fleet.trips import NO_AREA, Field, Trips, read_field
-from fleetabm.kernels import Floats, Integers, in_threads, kernel
+from fleetabm.kernels import Floats, in_threads, kernel
 from fleetabm.randomness import uniform
 
 _ATTEMPTS = 16
 # With extreme coefficients every product of weights can underflow.
 _TINY = 1e-250
+# A trip picks one row for each scope. Their number is fixed, so that a kernel multiplies them in a single pass.
+_SCOPES = 4
+Rows = tuple[int, int, int, int]
 
 
 class Gates(NamedTuple):
@@ -54,8 +57,8 @@ class Tables(NamedTuple):
     utility: Floats
     weights: Floats
     peaks: Floats
-    scopes: Integers
-    first_rows: Integers
+    scopes: Rows
+    first_rows: Rows
     gates: Gates
     choice: int
     stream: int
@@ -69,9 +72,11 @@ class LinearLogit:
 
     def __init__(self, weights: Mapping[str, Floats], covariates: Covariates, gates: Gates, stream: int) -> None:
         self._covariates, self._knowledge = covariates, covariates.knowledge
-        scopes = sorted({covariate.scope for covariate in covariates.used.values()}) or [Field.FLEET]
-        edges = np.cumsum([0, *map(self._knowledge.count_of, scopes)])
-        self._rows = {scope: slice(*edges[number : number + 2]) for number, scope in enumerate(scopes)}
+        used = sorted({covariate.scope for covariate in covariates.used.values()})
+        assert len(used) <= _SCOPES, "a covariate of a further scope needs a further row in the kernels"
+        scopes = used + [Field.FLEET] * (_SCOPES - len(used))
+        edges = np.cumsum([0, *map(self._knowledge.count_of, scopes)]).tolist()
+        self._rows = {scope: slice(*edges[number : number + 2]) for number, scope in enumerate(used)}
         self._steady = np.zeros((edges[-1], gates.shares.shape[2]))
         self._steady_terms, self._year = [], -1
         self._changing: dict[Field, list[tuple[str, Floats]]] = {}
@@ -80,31 +85,30 @@ class LinearLogit:
                 self._steady_terms.append((name, weights[name], self._rows[covariate.scope]))
             else:
                 self._changing.setdefault(covariate.scope, []).append((name, weights[name]))
-        self.gates = gates
+        self.gates, self._offset = gates, np.zeros(gates.shares.shape[2])
         self.tables = Tables(
-            self._steady.copy(), self._steady.copy(), np.zeros(edges[-1]), np.array(scopes, np.int64), edges[:-1],
-            gates, covariates.choice.value, stream,
+            self._steady.copy(), self._steady.copy(), np.zeros(edges[-1]), cast(Rows, tuple(map(int, scopes))),
+            tuple(edges[:-1]), gates, covariates.choice.value, stream,
         )  # fmt: skip
+
+    def rule_out(self, never: Sequence[bool]) -> None:
+        """Take some alternatives away for good, which is faster than a gate that turns each draw of them back."""
+        self._offset = np.where(never, -np.inf, 0.0)
 
     def refresh(self) -> None:
         table, (utility, weights, peaks) = self._covariates.table, self.tables[:3]
         if self._year != self._knowledge.year:
-            self._year, self._steady[:] = self._knowledge.year, 0.0
+            self._year, self._steady[:] = self._knowledge.year, self._offset
             for name, coefficients, rows in self._steady_terms:
                 self._steady[rows] += coefficients * table(name)
             utility[:] = self._steady
             _exponentiate(utility, weights, peaks, 0, len(utility))
         for scope, terms in self._changing.items():
-            rows = self._rows[scope]
-            total = self._steady[rows]
+            rows, base = self._rows[scope], self._steady
             for name, coefficients in terms:
-                total = total + coefficients * table(name)
-            utility[rows] = total
+                _add_term(base, coefficients, table(name), rows.start, utility)
+                base = utility
             _exponentiate(utility, weights, peaks, rows.start, rows.stop)
-
-    def utility(self, scope: Field) -> Floats:
-        """The part of utility that a scope picks: (its rows, alternatives), or a row of zeros."""
-        return self.tables.utility[self._rows[scope]] if scope in self._rows else np.zeros_like(self._steady[:1])
 
     def probabilities(self, trips: Trips) -> Floats:
         result = np.empty((len(trips), self._steady.shape[1]))
@@ -119,6 +123,13 @@ class LinearLogit:
 
 
 @kernel
+def _add_term(base: Floats, coefficients: Floats, table: Floats, first_row: int, utility: Floats) -> None:
+    for row in range(table.shape[0]):
+        for each in range(table.shape[1]):
+            utility[first_row + row, each] = base[first_row + row, each] + coefficients[each] * table[row, each]
+
+
+@kernel
 def _exponentiate(utility: Floats, weights: Floats, peaks: Floats, start: int, stop: int) -> None:
     """weights = exp(utility - the row's peak), which cannot overflow."""
     for row in range(start, stop):
@@ -128,21 +139,25 @@ def _exponentiate(utility: Floats, weights: Floats, peaks: Floats, start: int, s
 
 
 @kernel
-def _softmax(trip: Any, tables: Tables, situation: int, out: Floats) -> float:
-    """out = open share x exp(U) / its sum. Returns the log of that sum."""
-    gates, gate = tables.gates.shares, read_field(trip, tables.gates.scope)
-    largest, total = -math.inf, 0.0
-    out[:] = 0.0
-    for number in range(len(tables.scopes)):
-        row = tables.first_rows[number] + read_field(trip, tables.scopes[number])
-        for each in range(len(out)):
-            out[each] += tables.utility[row, each]
+def rows_of(trip: Any, scopes: Rows, first_rows: Rows) -> Rows:
+    return (
+        first_rows[0] + read_field(trip, scopes[0]),
+        first_rows[1] + read_field(trip, scopes[1]),
+        first_rows[2] + read_field(trip, scopes[2]),
+        first_rows[3] + read_field(trip, scopes[3]),
+    )
+
+
+@kernel
+def softmax(utility: Floats, rows: Rows, open_share: Floats, out: Floats) -> float:
+    """out = open share x exp(U) / its sum, where U is the sum of these rows. Returns the log of that sum."""
+    (a, b, c, d), largest, total = rows, -math.inf, 0.0
     for each in range(len(out)):
-        if gates[situation, gate, each] > 0.0:
+        out[each] = utility[a, each] + utility[b, each] + utility[c, each] + utility[d, each]
+        if open_share[each] > 0.0:
             largest = max(largest, out[each])
     for each in range(len(out)):
-        share = gates[situation, gate, each]
-        out[each] = share * math.exp(out[each] - largest) if share > 0.0 else 0.0
+        out[each] = open_share[each] * math.exp(out[each] - largest) if open_share[each] > 0.0 else 0.0
         total += out[each]
     if total > 0.0:
         for each in range(len(out)):
@@ -152,35 +167,40 @@ def _softmax(trip: Any, tables: Tables, situation: int, out: Floats) -> float:
 
 @kernel
 def _probabilities(trips: Trips, tables: Tables, out: Floats) -> None:
+    gates, scope = tables.gates
     for number, trip in enumerate(trips):
-        _softmax(trip, tables, trip["situation"] % len(tables.gates.shares), out[number])
+        open_share = gates[trip["situation"] % len(gates), read_field(trip, scope)]
+        softmax(tables.utility, rows_of(trip, tables.scopes, tables.first_rows), open_share, out[number])
 
 
 @kernel
 def appraise(trips: Trips, tables: Tables, shift: int, values: Floats, out: Floats) -> None:
     """out[0] = ln sum of open share x exp(U), and out[1] = sum of P x values, for each trip."""
-    weights, peaks, scopes, first_rows = tables.weights, tables.peaks, tables.scopes, tables.first_rows
-    gates, product = tables.gates.shares, np.empty(weights.shape[1])
+    gates, scope, weights, peaks = tables.gates.shares, tables.gates.scope, tables.weights, tables.peaks
+    shares = np.empty(len(values))
     for position, trip in enumerate(trips):
-        situation, gate = trip["situation"] + shift, read_field(trip, tables.gates.scope)
-        peak = total = mean = opened = 0.0
-        for each in range(len(product)):
-            product[each] = gates[situation, gate, each]
-            opened += product[each]
-        for number in range(len(scopes)):
-            row = first_rows[number] + read_field(trip, scopes[number])
-            peak += peaks[row]
-            for each in range(len(product)):
-                product[each] *= weights[row, each]
-        for each in range(len(product)):
-            total += product[each]
+        situation, gate = trip["situation"] + shift, read_field(trip, scope)
+        a, b, c, d = rows = rows_of(trip, tables.scopes, tables.first_rows)
+        total = mean = opened = 0.0
+        for each in range(len(values)):
+            share = gates[situation, gate, each]
+            if share > 0.0:
+                weight = share * weights[a, each] * weights[b, each] * weights[c, each] * weights[d, each]
+                opened += share
+                total += weight
+                mean += weight * values[each]
         if total > _TINY:
-            out[0, position] = peak + math.log(total)
+            out[0, position], out[1, position] = (
+                peaks[a] + peaks[b] + peaks[c] + peaks[d] + math.log(total),
+                mean / total,
+            )
+        elif opened == 0.0:
+            out[0, position], out[1, position] = -math.inf, 0.0
         else:
-            out[0, position], total = _softmax(trip, tables, situation, product) if opened else -math.inf, 1.0
-        for each in range(len(product)):
-            mean += product[each] * values[each]
-        out[1, position] = mean / total
+            out[0, position], mean = softmax(tables.utility, rows, gates[situation, gate], shares), 0.0
+            for each in range(len(values)):
+                mean += shares[each] * values[each]
+            out[1, position] = mean
 
 
 @kernel
@@ -189,31 +209,27 @@ def draw(start: int, stop: int, trips: Trips, tables: Tables) -> None:
 
     So a vessel keeps the choice that it would have made with all open, unless a closure turns it away.
     """
-    weights, scopes, first_rows, stream = tables.weights, tables.scopes, tables.first_rows, tables.stream
-    gates, count = tables.gates.shares, weights.shape[1]
-    product, cumulative = np.empty(count), np.empty(count)
+    gates, scope, weights, stream = tables.gates.shares, tables.gates.scope, tables.weights, tables.stream
+    shares, cumulative = np.empty(weights.shape[1]), np.empty(weights.shape[1])
     for trip in trips[start:stop]:
         if trip["area"] == NO_AREA:
             continue
-        who, when, gate = trip["key"], trip["occasion"], read_field(trip, tables.gates.scope)
+        who, when, gate = trip["key"], trip["occasion"], read_field(trip, scope)
         situation = trip["situation"] if len(gates) > 1 else 0
-        for each in range(count):
-            product[each] = 1.0
-        for number in range(len(scopes)):
-            row = first_rows[number] + read_field(trip, scopes[number])
-            for each in range(count):
-                product[each] *= weights[row, each]
-        accumulate(product, cumulative)
-        chosen = NO_AREA
-        for attempt in range(_ATTEMPTS if cumulative[count - 1] > _TINY else 0):
+        a, b, c, d = rows = rows_of(trip, tables.scopes, tables.first_rows)
+        total, chosen = 0.0, NO_AREA
+        for each in range(len(cumulative)):
+            total += weights[a, each] * weights[b, each] * weights[c, each] * weights[d, each]
+            cumulative[each] = total
+        for attempt in range(_ATTEMPTS if total > _TINY else 0):
             each = pick(cumulative, stream, who, when, attempt)
             share = gates[situation, gate, each]
             if share == 1.0 or uniform(stream, who, when, DRAWS_AN_ATTEMPT * attempt) < share:
                 chosen = each
                 break
         if chosen == NO_AREA:
-            _softmax(trip, tables, situation, product)
-            accumulate(product, cumulative)
+            softmax(tables.utility, rows, gates[situation, gate], shares)
+            accumulate(shares, cumulative)
             chosen = pick(cumulative, stream, who, when, _ATTEMPTS)
         if tables.choice == Field.AREA or chosen == NO_AREA:
             trip["area"] = chosen

@@ -45,9 +45,10 @@ class Plan:
             choice, gates = spec.rigging_choice or ChoiceSpec(coefficients={}), rigging_gates(openness.shares)
             self.rigging = self._linear(choice, self._covariates(Field.RIGGING, choice), list(spec.riggings), gates)
         if spec.port_choice:
-            allowed = np.array([[[in_scope(spec.ports, port) for port in ports]]], np.float64)
             covariates = self._covariates(Field.PORT, spec.port_choice)
-            self.port = self._linear(spec.port_choice, covariates, ports, Gates(allowed, Field.FLEET.value))
+            gates = Gates(np.ones((1, 1, len(ports))), Field.FLEET.value)
+            self.port = self._linear(spec.port_choice, covariates, ports, gates)
+            self.port.rule_out([not in_scope(spec.ports, port) for port in ports])
         self.covariates = self._covariates(Field.AREA, spec.area_choice)
         self._nest_parameter = self._nesting(spec.area_choice, areas, openness)
         self.area = self._area_chooser(spec.area_choice, areas, openness)
@@ -96,7 +97,7 @@ class Plan:
         for chooser in self._choosers:
             chooser.refresh()
         if self.rigging and self._nest_parameter is not None:
-            self.area.gates.shares[:] = area_gates(self.rigging, self._openness.shares, self._nest_parameter)
+            area_gates(self.rigging, self._openness.shares, self._nest_parameter, self.area.gates.shares)
 
     def chances(self, trips: Trips) -> Floats:
         """The chance of sailing, and of then breaking a closure: (2, trips)."""

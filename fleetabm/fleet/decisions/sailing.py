@@ -7,6 +7,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fleetabm.fleet.covariates import MONEY_UNIT, SEASONS, expected_revenue, season
 from fleetabm.fleet.decisions.facts import COMPLIANCE, derive
@@ -80,7 +81,8 @@ class Sailing:
     def __init__(self, spec: FleetSpec, knowledge: Knowledge, openness: Openness, streams: Streams, place: str) -> None:
         self._knowledge, self._open_share = knowledge, openness.shares.max(axis=2)
         slopes = slopes_of(spec.participation, PARTICIPATION, f"{place}.participation")
-        self._terms = [(slope, value) for name, slope in slopes.items() if (value := PARTICIPATION[name].value)]
+        terms = [(slope, PARTICIPATION[name].value) for name, slope in slopes.items() if name != "constant"]
+        self._constant, self._terms = slopes.get("constant", 0.0), [(slope, value) for slope, value in terms if value]
         knowledge.past.wanted |= any(PARTICIPATION[name].from_past for name in slopes)
         breaking = slopes_of(spec.compliance, COMPLIANCE, f"{place}.compliance")
 
@@ -91,21 +93,35 @@ class Sailing:
 
         # The two gains differ by trip, so the kernel is given what a unit of each adds.
         shared = utility(0.0, 0.0)
-        self._heard = np.full(knowledge.areas, np.nan)
+        self._heard = np.zeros(knowledge.areas, bool)
         self.resolve = Resolve(
             spec.participation is not None, spec.compliance is not None and bool(openness.shares[1::2].any()),
-            np.array([0 * shared, shared]), slopes.get("logsum", 0.0), float((utility(1.0, 0.0) - shared)[0]),
+            np.array([0 * shared + self._constant, shared]), slopes.get("logsum", 0.0),
+            float((utility(1.0, 0.0) - shared)[0]),
             float((utility(0.0, 1.0) - shared)[0]), np.zeros(knowledge.areas), streams("sail"), streams("comply"),
         )  # fmt: skip
 
     def refresh(self) -> None:
         knowledge = self._knowledge
         if self._terms:
-            self.resolve.utility[0] = sum(slope * value(knowledge, self._open_share) for slope, value in self._terms)
-        if self.resolve.may_break and (fished := knowledge.recent(Field.AREA).trips[0] > 0).any():
-            np.copyto(self._heard, MONEY_UNIT * expected_revenue(Field.AREA, knowledge)[0], where=fished)
-            # Ground that nobody has heard of is taken to be as good as the rest.
-            self.resolve.rates[:] = np.where(np.isnan(self._heard), self._heard[fished].mean(), self._heard)
+            terms = (slope * value(knowledge, self._open_share) for slope, value in self._terms)
+            self.resolve.utility[0] = sum(terms, self._constant)
+        if self.resolve.may_break:
+            trips = knowledge.recent(Field.AREA).trips
+            _hear(trips, expected_revenue(Field.AREA, knowledge), self._heard, self.resolve.rates)
+
+
+@kernel
+def _hear(trips: Floats, thousands_a_day: Floats, heard: NDArray[np.bool_], rates: Floats) -> None:
+    """Update the rates of areas with recent trips. Ground never `heard` of is taken to be as good as their mean."""
+    total = count = 0.0
+    for area in range(len(rates)):
+        if trips[0, area] > 0:
+            heard[area], rates[area] = True, MONEY_UNIT * thousands_a_day[0, area]
+            total, count = total + rates[area], count + 1
+    for area in range(len(rates) if count else 0):
+        if not heard[area]:
+            rates[area] = total / count
 
 
 @kernel

@@ -10,7 +10,7 @@ from fleetabm.clock import Clock, month_edges
 from fleetabm.fleet.limits import DaysLeft, Openness
 from fleetabm.fleet.trips import NO_AREA, Trips
 from fleetabm.kernels import Floats, Integers, kernel
-from fleetabm.randomness import Streams, lognormal, uniform
+from fleetabm.randomness import Streams, lognormal_of, uniform
 from fleetabm.scenario.fleets import FleetSpec
 
 # Times are whole minutes, so that a written logbook reads back to the same instants.
@@ -34,9 +34,9 @@ class Schedule(NamedTuple):
     situation_by_vessel: Integers
     departure_stream: int
     length_stream: int
-    length_cv: float
+    length_variance: float
     luck_stream: int
-    luck_cv: float
+    luck_variance: float
 
     @classmethod
     def of(cls, spec: FleetSpec, clock: Clock, openness: Openness, streams: Streams) -> "Schedule":
@@ -44,7 +44,7 @@ class Schedule(NamedTuple):
         return cls(
             "trips_per_year" not in spec.vessels, np.ascontiguousarray(season / season[:, -1:]),
             month_edges(clock.first_year, clock.years), openness.by_day, openness.by_vessel, streams("departure"),
-            streams("trip length"), spec.trip_days_cv, streams("luck"), spec.catch_cv,
+            streams("trip length"), math.log1p(spec.trip_days_cv**2), streams("luck"), math.log1p(spec.catch_cv**2),
         )  # fmt: skip
 
     def years_by(self, time: float, templates: Integers) -> Floats:
@@ -110,7 +110,7 @@ def embark(trips: Trips, vessels: NDArray[Any], schedule: Schedule, left: DaysLe
         row, who, when = trip["vessel"], trip["key"], trip["occasion"]
         vessel, minute = vessels[row], np.rint(trip["departed"] * MINUTES_PER_DAY)
         if trip["area"] != NO_AREA:
-            days = vessel["trip_days"] * lognormal(schedule.length_stream, who, when, schedule.length_cv)
+            days = vessel["trip_days"] * lognormal_of(schedule.length_stream, who, when, schedule.length_variance)
             minutes = max(np.rint(days * MINUTES_PER_DAY), 1.0)
             for limit in range(len(covers)):
                 if covers[limit, trip["rigging"]]:
@@ -120,7 +120,7 @@ def embark(trips: Trips, vessels: NDArray[Any], schedule: Schedule, left: DaysLe
             else:
                 minute += minutes
                 trip["landed"], trip["days"] = minute / MINUTES_PER_DAY, minutes / MINUTES_PER_DAY
-                luck = lognormal(schedule.luck_stream, who, when, schedule.luck_cv)
+                luck = lognormal_of(schedule.luck_stream, who, when, schedule.luck_variance)
                 trip["effort"] = trip["days"] * vessel["power"] * luck
                 for limit in range(len(covers)):
                     days_left[row, limit] -= trip["days"] * covers[limit, trip["rigging"]]
