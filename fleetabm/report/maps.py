@@ -14,7 +14,7 @@ from shapely.plotting import patch_from_polygon
 from fleetabm.experiment.results import Results
 from fleetabm.geography.distance import wrap_longitude
 from fleetabm.report.style import new_figure, plain
-from fleetabm.report.totals import closed_share, closures, days_by_area
+from fleetabm.report.totals import closures, days_by_area
 
 
 def _spacing(centres: np.ndarray) -> np.ndarray:
@@ -42,10 +42,15 @@ class _Chart:
             shapely.box(*(centre - half), *(centre + half)) if pd.isna(text) else self._shape(text)
             for centre, text in zip(centres, shapes, strict=True)
         ]
-        outlines = [rule.outline for rule in closures(scenario, regime) if rule.outline is not None]
-        self._closed = [self._shape(text) for outline in outlines for text in outline["shape"]]
-        if not outlines:
-            self._closed = [zone for zone, shut in zip(self._zones, closed_share(results, regime), strict=True) if shut]
+        # By what the legend calls them. Without an outline, the closed part of a zone cannot be drawn.
+        self._closed: dict[str, dict[shapely.Geometry, None]] = {"closure": {}, "partly closed": {}}
+        for rule in closures(scenario, regime):
+            if rule.outline is not None:
+                self._closed["closure"] |= dict.fromkeys(map(self._shape, rule.outline["shape"]))
+                continue
+            for zone, share in zip(self._zones, rule.closed_shares(areas["area"]), strict=True):
+                if share:
+                    self._closed["closure" if share == 1 else "partly closed"][zone] = None
         self._ports = np.empty((0, 2))
         if scenario.ports is not None and scenario.has_distances:
             self._ports = self._together(scenario.ports[["lon", "lat"]].to_numpy())
@@ -66,11 +71,15 @@ class _Chart:
         zones = PatchCollection(map(patch_from_polygon, self._zones), cmap=colours, norm=scale, ec="0.6", lw=0.3)
         zones.set_array(values.to_numpy())
         axes.add_collection(zones)
-        for number, shape in enumerate(self._closed if closure else []):
-            outline = patch_from_polygon(shape).get_path()
-            axes.add_patch(PathPatch(outline, fill=False, lw=1.3, ls="--", label=None if number else "closure"))
+        for (label, shapes), dashes in zip(self._closed.items(), ("--", ":"), strict=True):
+            for number, shape in enumerate(shapes if closure else ()):
+                outline = patch_from_polygon(shape).get_path()
+                # A white line under the dashes keeps them visible on dark zones.
+                axes.add_patch(PathPatch(outline, fill=False, lw=1.3, ec="white"))
+                axes.add_patch(PathPatch(outline, fill=False, lw=1.3, ls=dashes, label=None if number else label))
         if len(self._ports):
-            axes.scatter(self._ports[:, 0], self._ports[:, 1], marker="^", color="black", s=28, label="port", zorder=3)
+            lon, lat = self._ports.T
+            axes.scatter(lon, lat, marker="^", color="black", ec="white", lw=0.6, s=40, label="port", zorder=3)
         west, south, east, north = self._bounds
         margin = 0.04 * max(east - west, north - south)
         axes.set(xlim=(west - margin, east + margin), ylim=(south - margin, north + margin), aspect=self.aspect)
