@@ -24,7 +24,7 @@ COLUMNS = {
 }
 
 
-def show(title: str, logbook: fleetabm.Logbook, families: list[str]) -> dict[str, fleetabm.LogbookFit]:
+def show(title: str, logbook: fleetabm.Logbook, families: list[str]) -> dict[str, fleetabm.DecisionFit]:
     fits = {family: fleetabm.fit_logbook(logbook, spec=family, test_from="2018-01-01") for family in families}
     print(f"\n{title}: {logbook.trips['zone'].nunique()} zones", *logbook.omissions(), sep="\n")
     scores = pd.DataFrame({family: fit.validation.set_index("model")["log_loss"] for family, fit in fits.items()})

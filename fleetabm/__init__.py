@@ -6,27 +6,31 @@ from typing import TYPE_CHECKING, Any
 from fleetabm.errors import InputError
 
 if TYPE_CHECKING:
-    from fleetabm.api import fit_logbook, run, run_demo, run_study
+    from fleetabm.api import fit_decisions, fit_logbook, run, run_demo, run_study
     from fleetabm.experiment.results import Results, open_results
     from fleetabm.fleet.vessel import AreaOptions, Vessel
+    from fleetabm.inputs.data_sets import DataSet, read_data
     from fleetabm.inputs.logbook import Logbook, read_logbook
     from fleetabm.model import Fishery
     from fleetabm.scenario.files import load_scenario
     from fleetabm.scenario.schema import Scenario
-    from fleetabm.study.fitting import LogbookFit
+    from fleetabm.study.estimation import DecisionFit
 
 __all__ = [
     "AreaOptions",
+    "DataSet",
+    "DecisionFit",
     "Fishery",
     "InputError",
     "Logbook",
-    "LogbookFit",
     "Results",
     "Scenario",
     "Vessel",
+    "fit_decisions",
     "fit_logbook",
     "load_scenario",
     "open_results",
+    "read_data",
     "read_logbook",
     "run",
     "run_demo",
@@ -35,14 +39,15 @@ __all__ = [
 
 # Imported on first use, so that `fleetabm --help` does not wait for numba and Mesa.
 _MODULES = {
-    "api": ("fit_logbook", "run", "run_demo", "run_study"),
+    "api": ("fit_decisions", "fit_logbook", "run", "run_demo", "run_study"),
     "experiment.results": ("Results", "open_results"),
     "fleet.vessel": ("AreaOptions", "Vessel"),
+    "inputs.data_sets": ("DataSet", "read_data"),
     "inputs.logbook": ("Logbook", "read_logbook"),
     "model": ("Fishery",),
     "scenario.files": ("load_scenario",),
     "scenario.schema": ("Scenario",),
-    "study.fitting": ("LogbookFit",),
+    "study.estimation": ("DecisionFit",),
 }
 
 

@@ -1,30 +1,28 @@
 """The main job and its steps, as the command line calls them."""
 
-import tempfile
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Any
 
-import pyarrow.parquet as pq
-
 from fleetabm.errors import InputError
 from fleetabm.experiment.behaviour import behaviour_tables
-from fleetabm.experiment.folder import DEMO_LOGBOOK_FILE, LEFT_OUT_FILE, MODEL_FILE, FolderWriter, choose_folder
-from fleetabm.experiment.replicate import run_replicate
+from fleetabm.experiment.folder import DEMO_LOGBOOK_FILE, LEFT_OUT_FILE, MODEL_FILES, FolderWriter, choose_folder
 from fleetabm.experiment.results import Results
 from fleetabm.experiment.runner import Progress, check_workers, run_experiment, silent
 from fleetabm.fleet.vessel import Vessel
-from fleetabm.inputs.logbook import Logbook, read_logbook
+from fleetabm.inputs.data_sets import DataSet
+from fleetabm.inputs.logbook import Logbook
+from fleetabm.inputs.reading import Reading, left_out_table
 from fleetabm.model import VesselClass
 from fleetabm.report.page import write_report
-from fleetabm.scenario.decisions import AreaChoiceSpec
-from fleetabm.scenario.files import load_scenario, shipped
+from fleetabm.scenario.decisions import ChoiceSpec
+from fleetabm.scenario.files import load_scenario
 from fleetabm.scenario.schema import Scenario
-from fleetabm.study.conditioning import FLEET, study_scenario
-from fleetabm.study.fitting import Fitter, LogbookFit
-from fleetabm.study.history import History
+from fleetabm.study import demo
+from fleetabm.study.conditioning import study_scenario
+from fleetabm.study.estimation import DecisionFit
+from fleetabm.study.fitting import Fitter
 from fleetabm.study.specification import load_specification
 
 Spec = str | Path | Mapping[str, Any] | None
@@ -38,9 +36,10 @@ def _merged(settings: Settings, **given: int | None) -> dict[str, Any]:
     return {**chosen, **(settings or {})}
 
 
-def _left_out(logbook: Logbook) -> bytes:
+def _left_out(data: Reading, *fits: DecisionFit) -> bytes:
+    rows = left_out_table([data.left_out, *(fit.left_out for fit in fits)])
     # The byte-order mark tells Excel that the file is UTF-8.
-    return logbook.left_out.to_csv(index=False).encode("utf-8-sig")
+    return rows.to_csv(index=False).encode("utf-8-sig")
 
 
 def _simulate(
@@ -83,6 +82,39 @@ def run(
     return _simulate(scenario, folder, workers, vessel_class, progress, {})
 
 
+def fit_decisions(
+    data: Logbook | DataSet,
+    decisions: str | Sequence[str] = (),
+    *,
+    spec: Spec = None,
+    test_from: str | date | None = None,
+    out: str | Path | None = None,
+    overwrite: bool = False,
+    progress: Progress = silent,
+) -> dict[str, DecisionFit]:
+    """Fit decisions to what `read_data` read, up to `test_from`, and score each on the rest. Returns them by name.
+
+    Without `decisions`, a logbook gives area choice and another file all that it shows, with any that `spec` has a
+    table for. By default the last fifth are the test. `spec` is a specification's file, its built-in name or a dict of
+    its keys. Only with `out` is anything written.
+    """
+    if not isinstance(data, Reading):
+        raise InputError("A fit takes what read_data() or read_logbook() returns. Read the file with one first.")
+    folder = None if out is None else choose_folder(out, overwrite)
+    source, specification = load_specification(spec, data)
+    names = [decisions] if isinstance(decisions, str) else list(decisions)
+    fits = Fitter(data, names, specification, source, test_from).fit(progress)
+    if folder is not None:
+        with FolderWriter(folder, {"inputs": {data.source: data.sha256}}, data.synthetic) as writer:
+            for name, fit in fits.items():
+                fit.model.save(writer.claim(MODEL_FILES[name]))
+            specs = {name: ChoiceSpec(model=fit.model) for name, fit in fits.items()}
+            for name, table in behaviour_tables({next(iter(data.fleets), data.kind): specs}).items():
+                writer.append(name, table)
+            writer.claim(LEFT_OUT_FILE).write_bytes(_left_out(data, *fits.values()))
+    return fits
+
+
 def fit_logbook(
     logbook: Logbook,
     *,
@@ -91,23 +123,12 @@ def fit_logbook(
     out: str | Path | None = None,
     overwrite: bool = False,
     progress: Progress = silent,
-) -> LogbookFit:
-    """Fit area choice to the trips that landed before `test_from`, and score it on the rest.
-
-    By default the last fifth are the test. `spec` is a specification's file, its built-in name or a dict of its keys.
-    Only with `out` is anything written.
-    """
-    folder = None if out is None else choose_folder(out, overwrite)
-    source, specification = load_specification(spec, logbook)
-    fit = Fitter(History.of(logbook, test_from), specification, source).fit(progress)
-    if folder is not None:
-        with FolderWriter(folder, {"inputs": {logbook.source: logbook.sha256}}, logbook.synthetic) as writer:
-            fit.model.save(writer.claim(MODEL_FILE))
-            tables = behaviour_tables({FLEET: {"area": AreaChoiceSpec(model=fit.model)}})
-            for name, table in tables.items():
-                writer.append(name, table)
-            writer.claim(LEFT_OUT_FILE).write_bytes(_left_out(logbook))
-    return fit
+) -> DecisionFit:
+    """`fit_decisions` for area choice alone."""
+    fits = fit_decisions(
+        logbook, "area", spec=spec, test_from=test_from, out=out, overwrite=overwrite, progress=progress
+    )
+    return fits["area"]
 
 
 def run_study(
@@ -152,20 +173,14 @@ def run_demo(
     overwrite: bool = False,
     progress: Progress = silent,
 ) -> Results:
-    """A closure study of an invented fishery, from a logbook that the simulator writes."""
+    """Fit a synthetic logbook of the Danish trawlers of `baltic-cod`, and run that scenario with the fitted model."""
     folder = choose_folder(out, overwrite)
     check_workers(workers)
     settings = _merged(settings, years=years, replicates=replicates, seed=seed)
+    truth = load_scenario(demo.SCENARIO)
     progress("Writing a synthetic logbook", 0, 1)
-    truth = load_scenario("synthetic-bank").with_settings({"outputs.logbook": True})
-    trips = run_replicate(truth, "baseline", 1, Vessel)["logbook"]
-    with tempfile.TemporaryDirectory() as scratch:
-        pq.write_table(trips, path := Path(scratch, DEMO_LOGBOOK_FILE))
-        logbook, content = read_logbook(path), path.read_bytes()
+    logbook, content = demo.synthetic_logbook(truth)
     progress("Writing a synthetic logbook", 1, 1)
-    coefficients = next(iter(truth.fleets.values())).area_choice.coefficients or {}
-    known = ", ".join(f"{term} {value:g}" for term, value in coefficients.items())
-    logbook = replace(logbook, notes=[*logbook.notes, f"The logbook was simulated with these coefficients: {known}."])
-    close = shipped("scenarios") / "tables" / "synthetic-bank-closure.geojson"
-    scenario = study_scenario(logbook, close, (), None, "synthetic-fish", None, None, None, settings, progress)
+    model = fit_logbook(logbook, spec=demo.SPECIFICATION, progress=progress).model
+    scenario = demo.with_fitted_choice(truth, model).with_settings(settings)
     return _simulate(scenario, folder, workers, Vessel, progress, {DEMO_LOGBOOK_FILE: content})

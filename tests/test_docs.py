@@ -14,7 +14,7 @@ from fleetabm.experiment.behaviour import MEANINGS
 from fleetabm.scenario import decisions, economics, fleets, gears, regimes, schema, stock_recruitment, stocks
 from fleetabm.scenario.economics import Priced
 from fleetabm.scenario.section import Section
-from fleetabm.study.specification import FitSpecification
+from fleetabm.study.specification import AREA_KEYS, SHARED_KEYS, FitSpecification
 
 ROOT = Path(__file__).parents[1]
 
@@ -37,8 +37,8 @@ def test_the_study_commands_run():
     for line in blocks("closure-study.md", "sh")[0].splitlines():
         with pytest.raises(SystemExit, match=r"^0$"):
             main(shlex.split(line)[1:])
-    closed = fleetabm.open_results("autumn")["effort"].query("regime == 'closure' and area == 'C4'")
-    assert closed["period"].between(9, 22).any() and not closed["period"].between(36, 47).any()
+    closed = fleetabm.open_results("autumn")["effort"].query("regime == 'closure' and area == 'Bornholm'")
+    assert closed["period"].between(3, 5).any() and not closed["period"].between(9, 11).any()
 
 
 def test_the_python_examples_run():
@@ -74,7 +74,8 @@ def test_every_public_name_and_key_is_in_the_manual():
         "python.md": [name for name in fleetabm.__all__ if getattr(fleetabm, name)],
         "scenarios.md": keys_of(decisions, economics, fleets, gears, regimes, schema),
         "stocks.md": keys_of(stocks, stock_recruitment) - set(Priced.model_fields),
-        "closure-study.md": list(FitSpecification.model_fields),
+        "closure-study.md": AREA_KEYS | SHARED_KEYS,
+        "fitting.md": FitSpecification.model_fields.keys() - AREA_KEYS - SHARED_KEYS,
         "decisions.md": [term for terms in MEANINGS.values() for term in terms],
     }
     for name, words in expected.items():

@@ -2,13 +2,13 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import fleetabm
 from fleetabm.cli import options as opt
-from fleetabm.cli.display import progress_bars, show_fit, show_logbook, show_results
+from fleetabm.cli.display import progress_bars, show_data_set, show_fits, show_logbook, show_results
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -33,7 +33,7 @@ def _folder(out: Path | None, overwrite: bool) -> Path:
     return choose_folder(out, overwrite)
 
 
-def _read(path: Path, columns: list[str] | None, **options: str | None) -> "fleetabm.Logbook":
+def _read(path: Path, columns: list[str] | None, **options: Any) -> "fleetabm.Logbook":
     return fleetabm.read_logbook(path, columns=opt.pairs(columns, "--column", "ROLE=NAME"), **options)
 
 
@@ -47,7 +47,7 @@ def demo(
     settings: opt.Settings = None,
     overwrite: opt.Overwrite = False,
 ) -> None:
-    """Study a closure in an invented fishery. Needs no input."""
+    """Fit a synthetic logbook, then compare Baltic cod with and without closures. Needs no input."""
     with progress_bars() as progress:
         results = fleetabm.run_demo(
             out=out, years=years, replicates=replicates, seed=seed, settings=opt.settings(settings), workers=workers,
@@ -65,6 +65,9 @@ def study(
     stock: opt.Stock = None,
     reference_years: opt.ReferenceYears = None,
     column: opt.Columns = None,
+    fleet: opt.Fleet = None,
+    regime: opt.Regime = None,
+    replicate: opt.Replicate = None,
     zones: opt.Zones = None,
     min_trips: opt.MinTrips = 1,
     weight_unit: opt.WeightUnit = None,
@@ -84,8 +87,9 @@ def study(
     """Fit a logbook, then simulate its fleet with and without a closure."""
     changes, reference, folder = opt.settings(settings), opt.year_range(reference_years), _folder(out, overwrite)
     trips = _read(
-        logbook, column, zones=zones, weight_unit=weight_unit, encoding=encoding, decimal=decimal, date_order=date_order
-    ).without_rare_zones(min_trips)
+        logbook, column, fleet=fleet, regime=regime, replicate=replicate, zones=zones, weight_unit=weight_unit,
+        encoding=encoding, decimal=decimal, date_order=date_order,
+    ).without_rare_zones(min_trips)  # fmt: skip
     show_logbook(trips)
     with progress_bars() as progress:
         results = fleetabm.run_study(
@@ -101,6 +105,9 @@ def check(
     logbook: opt.LogbookFile,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for a script to read.")] = False,
     column: opt.Columns = None,
+    fleet: opt.Fleet = None,
+    regime: opt.Regime = None,
+    replicate: opt.Replicate = None,
     zones: opt.Zones = None,
     min_trips: opt.MinTrips = 1,
     weight_unit: opt.WeightUnit = None,
@@ -110,8 +117,9 @@ def check(
 ) -> None:
     """Say what was read from a logbook, what was assumed and what was left out."""
     trips = _read(
-        logbook, column, zones=zones, weight_unit=weight_unit, encoding=encoding, decimal=decimal, date_order=date_order
-    )
+        logbook, column, fleet=fleet, regime=regime, replicate=replicate, zones=zones, weight_unit=weight_unit,
+        encoding=encoding, decimal=decimal, date_order=date_order,
+    )  # fmt: skip
     kept = trips.without_rare_zones(min_trips).summary()
     if as_json:
         modelled = {name: kept[name] for name in ("trips", "vessels", "zones", "revenue")}
@@ -124,10 +132,14 @@ def check(
 
 @app.command()
 def fit(
-    logbook: opt.LogbookFile,
+    file: opt.DataFile,
+    decision: opt.Decisions = None,
     spec: opt.Spec = None,
     test_from: opt.TestFrom = None,
     column: opt.Columns = None,
+    fleet: opt.Fleet = None,
+    regime: opt.Regime = None,
+    replicate: opt.Replicate = None,
     zones: opt.Zones = None,
     min_trips: opt.MinTrips = 1,
     weight_unit: opt.WeightUnit = None,
@@ -137,18 +149,28 @@ def fit(
     out: opt.Out = None,
     overwrite: opt.Overwrite = False,
 ) -> None:
-    """Fit where vessels choose to fish, and score the fit on later trips."""
-    folder = _folder(out, overwrite)
-    trips = _read(
-        logbook, column, zones=zones, weight_unit=weight_unit, encoding=encoding, decimal=decimal, date_order=date_order
-    ).without_rare_zones(min_trips)
-    show_logbook(trips)
+    """Fit what vessels decide, and score each fit on later records."""
+    from fleetabm.experiment.folder import MODEL_FILES
+    from fleetabm.study.fitting import kind_of
+
+    folder, decisions = _folder(out, overwrite), decision or []
+    data = fleetabm.read_data(
+        file, kind=kind_of(decisions), columns=opt.pairs(column, "--column", "ROLE=NAME"), fleet=fleet, regime=regime,
+        replicate=replicate, zones=zones, weight_unit=weight_unit, encoding=encoding, decimal=decimal,
+        date_order=date_order,
+    )  # fmt: skip
+    if isinstance(data, fleetabm.Logbook):
+        show_logbook(data := data.without_rare_zones(min_trips))
+    elif min_trips > 1:
+        raise fleetabm.InputError(f"{data.source} is no logbook, so --min-trips does nothing. Remove it.")
+    else:
+        show_data_set(data)
     with progress_bars() as progress:
-        fitted = fleetabm.fit_logbook(
-            trips, spec=spec, test_from=test_from, out=folder, overwrite=overwrite, progress=progress
+        fits = fleetabm.fit_decisions(
+            data, decisions, spec=spec, test_from=test_from, out=folder, overwrite=overwrite, progress=progress
         )
-    show_fit(fitted)
-    print(f"The fitted model and its tables are in {folder}.")
+    show_fits(fits)
+    print(f"\nWrote {', '.join(MODEL_FILES[name] for name in fits)} and the tables to {folder}.")
 
 
 @app.command()

@@ -2,7 +2,7 @@
 
 import shutil
 import textwrap
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
@@ -12,7 +12,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextC
 if TYPE_CHECKING:
     import pandas as pd
 
-    from fleetabm import Logbook, LogbookFit, Results
+    from fleetabm import DataSet, DecisionFit, Logbook, Results
 
 
 @contextmanager
@@ -58,29 +58,49 @@ def show_logbook(logbook: "Logbook", with_columns: bool = False) -> None:
             f"{summary['last_date']}, with revenue {summary['revenue']:,.0f}."
         ]
     )
+    _show_account(logbook, with_columns)
+
+
+def show_data_set(data: "DataSet") -> None:
+    from fleetabm.inputs.roles import KIND_NAMES
+
+    source = f"{data.source}{' (synthetic)' if data.synthetic else ''}"
+    _say([f"{source}: {KIND_NAMES[data.kind]}, {len(data.rows):,} rows."])
+    _show_account(data, with_columns=True)
+
+
+def _show_account(data: "Logbook | DataSet", with_columns: bool) -> None:
     if with_columns:
-        _say([f"Columns: {', '.join(f'{role}={name}' for role, name in logbook.columns.items())}."])
-    _say([*(logbook.omissions() or ["No row was left out."]), *logbook.notes], "  - ")
+        _say([f"Columns: {', '.join(f'{role}={name}' for role, name in data.columns.items())}."])
+    _say([*(data.omissions() or ["No row was left out."]), *data.notes], "  - ")
 
 
-def show_fit(fit: "LogbookFit") -> None:
-    from fleetabm.report.wording import scores_table
+def show_fits(fits: Mapping[str, "DecisionFit"]) -> None:
+    from fleetabm.report.tables import scores_table
 
-    print(f"\n{fit.results.summary()}\n")
-    _say([f"Scores on the trips landed from {fit.model.metadata['test_from']}, which the fit never saw:"])
-    _table(scores_table(fit.validation))
-    _say(fit.notes, "  - ")
+    for decision, fit in fits.items():
+        print(f"\nDecision: {decision}\n{fit.results.summary()}\n")
+        cases, held_out = fit.validation["trips"][0], fit.model.metadata["held_out"]
+        _say([f"Scores on the {cases:,} cases {held_out}, which the fit never saw:"])
+        _table(scores_table(fit.validation))
+        _say(fit.notes, "  - ")
 
 
 def show_results(results: "Results") -> None:
     from fleetabm.experiment.folder import REPORT_FILE
+    from fleetabm.report import tables
     from fleetabm.report.wording import Account
 
     account = Account(results)
     print()
     _say([account.title, account.scope, *account.findings()])
-    _table(account.comparison_table())
+    if not (comparison := tables.comparison_table(results)).empty:
+        _table(comparison)
+    if groups := tables.group_tables(results):
+        _say([tables.group_key(results.scenario)])
+        _table(next(iter(groups.values())))
     _say(account.checks())
-    print("Before you act on this:")
-    _say(account.cautions(), "  - ")
+    if cautions := account.cautions():
+        print("Before you act on this:")
+        _say(cautions, "  - ")
     print(f"\nThe tables are in {results.folder}. Open {results.folder / REPORT_FILE} for maps and assumptions.")

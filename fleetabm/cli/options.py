@@ -15,6 +15,13 @@ def _option(panel: str, flag: str, metavar: str | None, help: str, **more: Any) 
 
 
 LogbookFile = Annotated[Path, Argument(metavar="LOGBOOK", help="Trips, as CSV, Excel or Parquet.")]
+DataFile = Annotated[
+    Path,
+    Argument(
+        metavar="FILE",
+        help="A logbook, observer records, inspection records or a vessel register, as CSV, Excel or Parquet.",
+    ),
+]
 Columns = Annotated[
     list[str] | None,
     _option(
@@ -22,9 +29,13 @@ Columns = Annotated[
         "--column",
         "ROLE=NAME",
         "The column that has a role; repeatable. Roles: trip, vessel, departed, landed, days, zone, lon, lat, port, "
-        "port_lon, port_lat, gear, species, weight, revenue, cost, departed_time, landed_time.",
+        "port_lon, port_lat, gear, species, weight, revenue, cost, departed_time, landed_time, home_port, fleet. "
+        "The manual's page on fitting has those of other files.",
     ),
 ]
+Fleet = Annotated[str | None, _option("Logbook", "--fleet", "NAME", "Use only this fleet's rows.")]
+Regime = Annotated[str | None, _option("Logbook", "--regime", "NAME", "Of a simulated file. By default the first.")]
+Replicate = Annotated[int | None, _option("Logbook", "--replicate", "N", "Of a simulated file. By default the first.")]
 Zones = Annotated[str | None, _option("Logbook", "--zones", "FILE|ices|grid:DEGREES", "The zones' shapes.")]
 MinTrips = Annotated[int, _option("Logbook", "--min-trips", "N", "Leave out zones with fewer trips.", min=1)]
 WeightUnit = Annotated[str | None, _option("Logbook", "--weight-unit", "kg|t|lb", "By default kg.")]
@@ -32,9 +43,19 @@ Encoding = Annotated[str | None, _option("Logbook", "--encoding", "NAME", "The f
 Decimal = Annotated[str | None, _option("Logbook", "--decimal", ".|,", "The decimal mark, where it is unclear.")]
 DateOrder = Annotated[str | None, _option("Logbook", "--date-order", "dmy|mdy", "How to read 01/02/2020.")]
 
-Spec = Annotated[str | None, _option("Fit", "--spec", "FILE", "A TOML file with the model's family and formula.")]
+Decisions = Annotated[
+    list[str] | None,
+    _option(
+        "Fit",
+        "--decision",
+        "NAME",
+        "What to fit; repeatable. From a logbook: area (the default), rigging, port, participation. From other files: "
+        "discards; compliance; decommission, withdraw, scrap, invest.",
+    ),
+]
+Spec = Annotated[str | None, _option("Fit", "--spec", "FILE", "A TOML file with the models' formulas and settings.")]
 TestFrom = Annotated[
-    str | None, _option("Fit", "--test-from", "DATE", "Score on trips landed from then. By default the last fifth.")
+    str | None, _option("Fit", "--test-from", "DATE", "Score on the records from then. By default the last fifth.")
 ]
 
 Close = Annotated[Path, _option("Closure", "--close", "AREAS", "Polygons: GeoJSON, shapefile, GeoPackage or KML.")]

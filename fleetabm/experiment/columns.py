@@ -94,6 +94,7 @@ COLUMNS: dict[str, tuple[pa.DataType, str, str]] = {
     "lat": (_NUMBER, "degrees", "the area's centre"),
     "port_lon": (_NUMBER, "degrees", "the port's position"),
     "port_lat": (_NUMBER, "degrees", "the port's position"),
+    "home_port": (_TEXT, "", "the vessel's home port"),
     "gear": (_TEXT, "", "the rigging"),
     "weight": (_NUMBER, "t", "weight landed, of all stocks"),
     "cost": (_NUMBER, MONEY, "the trip's operating costs, crew share and wages"),
@@ -124,8 +125,8 @@ COLUMNS: dict[str, tuple[pa.DataType, str, str]] = {
     "std_error": (_NUMBER, "", "missing where the coefficient was given, not fitted"),
     "meaning": (_TEXT, "", "what one unit of the term is"),
     "model": (_TEXT, "", "the fitted model or a naive rival"),
-    "log_loss": (_NUMBER, "", "the mean of -ln(probability of the zone chosen); lower is better"),
-    "top1": (_NUMBER, "", "the share of trips whose zone was the likeliest; a tie shares the credit"),
+    "log_loss": (_NUMBER, "", "the mean of -ln(probability of what was chosen); lower is better"),
+    "top1": (_NUMBER, "", "the share of cases whose choice was the likeliest; a tie shares the credit"),
 }
 
 

@@ -15,17 +15,21 @@ import pyarrow.parquet as pq
 
 from fleetabm.errors import InputError, listing
 from fleetabm.experiment.columns import labelled
+from fleetabm.scenario.decisions import EXITS
 from fleetabm.scenario.files import SCENARIO_FILE, TABLE_FOLDER
+from fleetabm.scenario.fleets import TRIP_DECISIONS
 
 FORMAT_VERSION = 1
-RUN_FILE, REPORT_FILE, MODEL_FILE = "run.json", "report.html", "area_choice.json"
+RUN_FILE, REPORT_FILE = "run.json", "report.html"
+# Each decision's fitted model is saved under its key in a scenario.
+MODEL_FILES = {name: f"{TRIP_DECISIONS.get(name, name)}.json" for name in (*TRIP_DECISIONS, *EXITS, "invest")}
 LEFT_OUT_FILE, DEMO_LOGBOOK_FILE = "left_out.csv", "synthetic_logbook.parquet"
 TABLES = (
     *("effort", "catch", "stock", "partial_f", "economics", "vessels", "ports", "countries", "npv", "indicators"),
     *("population", "logbook", "observer", "inspections", "vessel_register"),
     *("comparison", "coefficients", "validation"),
 )
-_OUR_FILES = {RUN_FILE, REPORT_FILE, MODEL_FILE, SCENARIO_FILE, LEFT_OUT_FILE, DEMO_LOGBOOK_FILE}
+_OUR_FILES = {RUN_FILE, REPORT_FILE, SCENARIO_FILE, LEFT_OUT_FILE, DEMO_LOGBOOK_FILE, *MODEL_FILES.values()}
 _OUR_FILES |= {f"{name}.parquet" for name in TABLES}
 _PACKAGES = ("fleetabm", "mesa", "numba", "numpy", "pandas", "pyarrow", "scipy", "statsmodels")
 

@@ -12,35 +12,30 @@ from fleetabm.errors import InputError
 from fleetabm.inputs.cells import TEXT, counted, row_list
 from fleetabm.inputs.merging import merge_trips
 from fleetabm.inputs.positions import complete_ports, screen_positions
-from fleetabm.inputs.records import TONNES, Records, read_records, screen_values
+from fleetabm.inputs.reading import Reading, left_out_table
+from fleetabm.inputs.records import DUPLICATE, OTHER_WORLD, Records, check_weight_unit, read_records, screen_values
 from fleetabm.inputs.roles import assign_roles
-from fleetabm.inputs.table import Table, read_table
+from fleetabm.inputs.selection import Selection
+from fleetabm.inputs.table import Table, open_table
 from fleetabm.inputs.zoning import assign_zones
 
 _TRIP_COLUMNS = (
     *("row", "trip", "vessel", "zone", "departed", "landed", "days", "revenue"),
-    *("weight", "cost", "lon", "lat", "port", "port_lon", "port_lat", "gear"),
+    *("weight", "cost", "lon", "lat", "port", "port_lon", "port_lat", "gear", "home_port"),
 )
+_ABSENCE = ["row", "vessel", "departed", "landed", "days"]
 _ROWS_IN_SUMMARY = 100
 
 
 @dataclass(frozen=True, eq=False)
-class Logbook:
+class Logbook(Reading):
     """Checked trips, one a row in order of departure. Weights are tonnes."""
 
-    source: str
-    sha256: str
-    columns: dict[str, str]  # the column that was used for each role
     trips: pd.DataFrame = field(repr=False)
-    left_out: pd.DataFrame = field(repr=False)  # `row` and `reason`
-    notes: list[str]
     zone_shapes: dict[str, shapely.Geometry] | None = field(repr=False)
-    metadata: dict[str, str] = field(repr=False)  # a Parquet file's own
     trip_rows: pd.Series = field(repr=False)  # by the number of each row that was read into a trip, that trip's `row`
-
-    @property
-    def synthetic(self) -> bool:
-        return self.metadata.get("fleetabm.synthetic") == "true"
+    # What is known of when vessels were at sea on the trips that were left out, so that they do not seem to be in port.
+    absences: pd.DataFrame = field(repr=False)
 
     def summary(self) -> dict[str, Any]:
         """What was read, assumed and left out, ready for JSON. Each reason lists its first 100 rows."""
@@ -63,13 +58,6 @@ class Logbook:
             "notes": list(self.notes),
         }
 
-    def omissions(self) -> list[str]:
-        """A sentence for each reason that rows were left out."""
-        return [
-            f"Left out {counted(len(rows), 'row')} ({row_list(rows)}): {reason}."
-            for reason, rows in self.left_out.groupby("reason")["row"]
-        ]
-
     def without_rare_zones(self, min_trips: int) -> "Logbook":
         """The logbook with the trips to zones that have fewer than `min_trips` moved to `left_out`."""
         visits = self.trips.groupby("zone")["zone"].transform("size")
@@ -83,14 +71,18 @@ class Logbook:
         rows = self.trip_rows.index[self.trip_rows.isin(self.trips["row"][rare])]
         moved = pd.DataFrame({"row": rows, "reason": f"zone with fewer than {min_trips:,} trips (--min-trips)"})
         trips = self.trips[~rare].reset_index(drop=True)
-        left_out = _left_out([self.left_out, moved])
-        return replace(self, trips=trips, left_out=left_out, zone_shapes=_fished(self.zone_shapes, trips))
+        left_out, shapes = left_out_table([self.left_out, moved]), _fished(self.zone_shapes, trips)
+        absences = _absences([self.absences, self.trips[rare]], trips)
+        return replace(self, trips=trips, left_out=left_out, zone_shapes=shapes, absences=absences)
 
 
 def read_logbook(
     source: str | Path | pd.DataFrame,
     *,
     columns: Mapping[str, str] | None = None,
+    fleet: str | None = None,
+    regime: str | None = None,
+    replicate: int | None = None,
     weight_unit: str | None = None,
     zones: str | Path | None = None,
     encoding: str | None = None,
@@ -100,34 +92,39 @@ def read_logbook(
     """Read and check a logbook.
 
     `columns` names the column for each role that is not named after it. `zones` is a file of shapes, "ices" or
-    "grid:DEGREES". The other options settle what a file does not say about itself.
+    "grid:DEGREES". `fleet`, `regime` and `replicate` pick the rows of one. The other options settle what a file does
+    not say about itself.
     """
-    if weight_unit is not None and weight_unit not in TONNES:
-        raise InputError(f"--weight-unit must be kg, t or lb, not '{weight_unit}'.")
-    if isinstance(source, pd.DataFrame):
-        table = Table.from_frame(source, "the data frame", decimal=decimal, date_order=date_order)
-    else:
-        table = read_table(source, encoding, decimal, date_order)
-    roles = assign_roles(table, columns or {}, has_zones=zones is not None)
-    if not len(table):
-        raise InputError(f"{table.source} has a header but no rows. Export the logbook again, with its trips.")
-    records = read_records(table, roles, weight_unit)
+    check_weight_unit(weight_unit)
+    table = open_table(source, encoding, decimal, date_order)
+    return logbook_of(table, columns or {}, Selection(fleet, regime, replicate), weight_unit, zones)
+
+
+def logbook_of(
+    table: Table, columns: Mapping[str, str], selection: Selection, weight_unit: str | None, zones: str | Path | None
+) -> Logbook:
+    records = read_records(table, assign_roles(table, columns, "logbook", has_zones=zones is not None), weight_unit)
+    fleets = selection.apply(records, table)
     screen_values(records)
     screen_positions(records)
     shapes = assign_zones(records, zones)
-    left_out = _left_out(records.left_out)
-    if records.rows.empty:
-        causes = "; ".join(f"{reason} ({row_list(rows)})" for reason, rows in left_out.groupby("reason")["row"])
-        used = ", ".join(f"{role}={name}" for role, name in roles.items())
-        raise InputError(f"{table.source} has no usable row: {causes}. Check --column ROLE=NAME, now {used}.")
+    records.require_rows()
     complete_ports(records)
     merged, trip_rows = merge_trips(records)
     trips = _in_order(merged)
     _note_oddities(replace(records, rows=trips))
-    shapes = _fished(shapes, trips)
+    real = [part for part in records.left_out if part["reason"].iloc[0] not in (OTHER_WORLD, DUPLICATE)]
     return Logbook(
-        table.source, table.sha256, records.columns, trips, left_out, records.notes, shapes, table.metadata, trip_rows
-    )
+        "logbook", table.source, table.sha256, records.columns, left_out_table(records.left_out), records.notes,
+        table.metadata, fleets, trips, _fished(shapes, trips), trip_rows, _absences(real, trips),
+    )  # fmt: skip
+
+
+def _absences(parts: list[pd.DataFrame], trips: pd.DataFrame) -> pd.DataFrame:
+    """The rows of these parts whose vessels have `trips`, with whichever of their dates and days they give."""
+    own = [part.loc[part["vessel"].isin(trips["vessel"]), part.columns.intersection(_ABSENCE)] for part in parts]
+    own = [part.dropna(axis=1, how="all") for part in own if len(part)]
+    return pd.concat([trips[_ABSENCE].head(0), *own], ignore_index=True).astype(trips[_ABSENCE].dtypes)
 
 
 def _in_order(trips: pd.DataFrame) -> pd.DataFrame:
@@ -137,7 +134,7 @@ def _in_order(trips: pd.DataFrame) -> pd.DataFrame:
     trips = trips.sort_values(["departed", "vessel", "trip", "landed"], ignore_index=True)
     unnamed = trips["vessel"][trips["trip"].isna()]
     trips["trip"] = trips["trip"].fillna(unnamed + "#" + (unnamed.groupby(unnamed).cumcount() + 1).astype(TEXT))
-    for name in trips.columns.intersection(["trip", "vessel", "zone", "port", "gear"]):
+    for name in trips.columns.intersection(["trip", "vessel", "zone", "port", "gear", "home_port"]):
         trips[name] = trips[name].fillna("unknown").astype(str)
     trips = trips.astype({"departed": "datetime64[s]", "landed": "datetime64[s]"})
     return trips[[name for name in _TRIP_COLUMNS if name in trips]]
@@ -164,12 +161,6 @@ def _note_oddities(records: Records) -> None:
     records.note(apart, "the landing is more than five years from nearly all the others")
     earned = trips["revenue"][trips["revenue"] > 0]
     records.note(trips["revenue"] > 100 * earned.quantile(0.9), "the revenue is over 100 times that of most trips")
-
-
-def _left_out(parts: list[pd.DataFrame]) -> pd.DataFrame:
-    found = [part[["row", "reason"]] for part in parts if len(part)]
-    rows = pd.concat(found) if found else pd.DataFrame({"row": [], "reason": []})
-    return rows.astype({"row": "int64", "reason": str}).sort_values("row", ignore_index=True)
 
 
 def _fished(shapes: dict[str, shapely.Geometry] | None, trips: pd.DataFrame) -> dict[str, shapely.Geometry] | None:

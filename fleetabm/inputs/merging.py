@@ -46,7 +46,7 @@ def _merged(rows: pd.DataFrame, records: Records) -> pd.DataFrame:
         ["zone_revenue", "zone", "revenue"], ascending=[False, True, False], kind="stable"
     )
     trips = ranked.drop_duplicates("number").set_index("number").drop(columns="zone_revenue").sort_index()
-    for group in (["lon", "lat"], ["port", "port_lon", "port_lat"], ["gear"]):
+    for group in (["lon", "lat"], ["port", "port_lon", "port_lat"], ["gear"], ["home_port"]):
         present = [name for name in group if name in rows]
         if present:
             own = ranked[ranked["zone"] == ranked["number"].map(trips["zone"])] if "lon" in group else ranked

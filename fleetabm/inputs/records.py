@@ -1,6 +1,6 @@
-"""A logbook's rows as typed values, and the reasons why some cannot be used."""
+"""A file's rows as typed values, and the reasons why some cannot be used."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,15 +8,18 @@ import pandas as pd
 
 from fleetabm.errors import InputError
 from fleetabm.inputs.cells import MISSING_CODES, counted, is_missing, matches, row_list
+from fleetabm.inputs.reading import left_out_table
 from fleetabm.inputs.table import Table
 
 TONNES = {"kg": 1e-3, "t": 1.0, "lb": 0.45359237e-3}
-_LONGEST_TRIP_DAYS = 1000
+LONGEST_TRIP_DAYS = 1000
+OTHER_WORLD, OTHER_FLEET = "another regime or replicate", "another fleet"
+DUPLICATE = "an exact duplicate of an earlier row"
 
 
 @dataclass
 class Records:
-    """The rows of a logbook that are still in use, with `row` and a column for each role, and those left out."""
+    """The rows of a file that are still in use, with `row` and a column for each role, and those left out."""
 
     source: str
     columns: dict[str, str]
@@ -35,15 +38,37 @@ class Records:
         if odd.any():
             self.notes.append(f"In {counted(odd.sum(), 'row')}, {remark} ({row_list(self.rows['row'][odd])}).")
 
+    def refuse(self, wrong: pd.Series, role: str, problem: str) -> None:
+        """Stop at the first row whose value is wrong, if there is one."""
+        if wrong.any():
+            first = self.rows[wrong].sort_values("row").iloc[0]
+            place = f"{self.source}, row {int(first['row'])}, column '{self.columns[role]}'"
+            raise InputError(f"{place}: '{first[role]:.10g}' {problem}")
+
+    def drop_empty(self, groups: Iterable[list[str]]) -> None:
+        """Stop using each group of roles whose first has no value at all."""
+        for group in groups:
+            if group[0] in self.rows and self.rows[group[0]].isna().all():
+                self.notes.append(f"The column '{self.columns[group[0]]}' is empty, and was not used.")
+                for role in group:
+                    del self.rows[role], self.columns[role]
+
+    def require_rows(self) -> None:
+        if self.rows.empty:
+            reasons = left_out_table(self.left_out).groupby("reason")["row"]
+            causes = "; ".join(f"{reason} ({row_list(rows)})" for reason, rows in reasons)
+            used = ", ".join(f"{role}={name}" for role, name in self.columns.items())
+            raise InputError(f"{self.source} has no usable row: {causes}. Check --column ROLE=NAME, now {used}.")
+
 
 def read_records(table: Table, columns: Mapping[str, str], weight_unit: str | None) -> Records:
-    """Read each role's column, and leave out the rows of other simulated worlds and exact duplicates."""
+    """Read the column of each of a logbook's roles."""
     rows = pd.DataFrame({"row": table.rows})
     records = Records(table.source, dict(columns), rows, table.notes)
     for role, name in columns.items():
         if role in ("trip", "vessel", "zone"):
-            rows[role] = _identifiers(table, name)
-        elif role in ("port", "gear", "species"):
+            rows[role] = identifiers(table, name)
+        elif role in ("port", "gear", "species", "home_port", "fleet"):
             rows[role] = table.text(name)
             if (rows[role] == "NA").any():
                 table.notes.append(f"'NA' in '{name}' was read as the name of a {role}, not as a missing value.")
@@ -57,20 +82,11 @@ def read_records(table: Table, columns: Mapping[str, str], weight_unit: str | No
             rows[role] = table.cells[name].dt.total_seconds() / 86_400
         else:
             rows[role] = table.numbers(name).replace([np.inf, -np.inf], np.nan)
-    for group in (["trip"], ["weight"], ["cost"], ["gear"], ["port"], ["port_lon", "port_lat"]):
-        if group[0] in rows and rows[group[0]].isna().all():
-            table.notes.append(f"The column '{columns[group[0]]}' is empty, and was not used.")
-            for role in group:
-                del rows[role], records.columns[role]
+    optional = ("trip", "weight", "cost", "gear", "port", "home_port", "fleet")
+    records.drop_empty([*([role] for role in optional), ["port_lon", "port_lat"]])
     if "weight" in rows:
         given = rows["weight"]
-        rows["weight"] = given.mask(given.isin(MISSING_CODES)) * _tonnes_per_unit(table, columns["weight"], weight_unit)
-    if table.find("regime") and table.find("replicate"):
-        world = table.text("regime").fillna("") + ", replicate " + table.text("replicate").fillna("")
-        if world.nunique() > 1:
-            table.notes.append(f"The logbook holds {world.nunique():,} simulated worlds. Only {world[0]} was used.")
-            records.leave_out((world != world[0]).astype(bool), "another regime or replicate")
-    records.leave_out(_duplicates(records.rows, table), "an exact duplicate of an earlier row")
+        rows["weight"] = given.mask(given.isin(MISSING_CODES)) * tonnes_per_unit(table, columns["weight"], weight_unit)
     return records
 
 
@@ -100,7 +116,7 @@ def _complete_period(records: Records) -> None:
     day_trip = days.isna() & (between == 0) & (departed == departed.dt.floor("D"))
     records.note(day_trip, "departure and landing have one date and no time, which counts as one day at sea")
     records.note((days - between).abs() > 1.5, "the days at sea are more than a day from what the dates give")
-    length = _seconds(days.fillna(0).clip(upper=_LONGEST_TRIP_DAYS) * 86_400)
+    length = _seconds(days.fillna(0).clip(upper=LONGEST_TRIP_DAYS) * 86_400)
     for role in ("departed", "landed", "days"):
         if role in records.columns:
             records.note(records.rows[role].isna(), f"'{records.columns[role]}' is missing and was derived")
@@ -114,14 +130,19 @@ def _complete_period(records: Records) -> None:
     )
     records.leave_out(records.rows["days"] <= 0, "zero or negative days at sea")
     longest = np.fmax(records.rows["days"], between.reindex(records.rows.index))
-    records.leave_out(longest > _LONGEST_TRIP_DAYS, f"more than {_LONGEST_TRIP_DAYS:,} days at sea")
+    records.leave_out(longest > LONGEST_TRIP_DAYS, f"more than {LONGEST_TRIP_DAYS:,} days at sea")
 
 
 def _seconds(seconds: pd.Series) -> np.ndarray:
     return seconds.to_numpy().round().astype("timedelta64[s]")
 
 
-def _identifiers(table: Table, column: str) -> pd.Series:
+def check_weight_unit(unit: str | None) -> None:
+    if unit is not None and unit not in TONNES:
+        raise InputError(f"--weight-unit must be kg, t or lb, not '{unit}'.")
+
+
+def identifiers(table: Table, column: str) -> pd.Series:
     text = _without_number_format(table.text(column))
     text = text.mask(is_missing(text) | text.isin([str(code) for code in MISSING_CODES]))
     mangled = matches(text, r"\d(?:[.,]\d+)?E\+\d+")
@@ -156,7 +177,7 @@ def _without_number_format(ids: pd.Series) -> pd.Series:
     return ids
 
 
-def _tonnes_per_unit(table: Table, column: str, unit: str | None) -> float:
+def tonnes_per_unit(table: Table, column: str, unit: str | None) -> float:
     stated = table.units.get(column)
     stated = {"tonnes": "t", "lbs": "lb"}.get(stated or "", stated)
     if stated in TONNES and unit not in (None, stated):
@@ -164,12 +185,12 @@ def _tonnes_per_unit(table: Table, column: str, unit: str | None) -> float:
     if unit is None and stated not in TONNES:
         table.notes.append(f"'{column}' was taken to be in kg. If it is not, give --weight-unit t or --weight-unit lb.")
         if table.find("regime") and table.find("replicate"):
-            table.notes.append("This looks like a simulated logbook. Their weights are tonnes: give --weight-unit t.")
+            table.notes.append("This looks like a simulated file. Their weights are tonnes: give --weight-unit t.")
         return TONNES["kg"]
     return TONNES[unit or str(stated)]
 
 
-def _duplicates(rows: pd.DataFrame, table: Table) -> pd.Series:
+def duplicates(rows: pd.DataFrame, table: Table) -> pd.Series:
     """Columns without a role count too: two hauls may differ in nothing but their number."""
     alike = rows.index[rows.drop(columns="row").duplicated(keep=False)]
     cells = table.cells.loc[alike, table.cells.columns != ""].astype(str)

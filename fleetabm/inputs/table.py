@@ -2,7 +2,7 @@
 
 import datetime
 import hashlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -19,6 +19,7 @@ from fleetabm.inputs.numbers import decimal_shown, parse_numbers
 from fleetabm.inputs.parquet import read_parquet
 from fleetabm.inputs.sheets import read_sheet
 from fleetabm.inputs.text import decode, read_bytes
+from fleetabm.inputs.words import parse_words
 
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _OTHER_FORMATS = {".rds", ".rdata", ".rda", ".dta", ".sav", ".sas7bdat", ".gz", ".zip", ".7z", ".mdb", ".accdb", ".pdf"}
@@ -81,6 +82,11 @@ class Table:
         with self._reading(column) as cells:
             text = as_text(cells)
         return text.mask(text.fillna("") == "")
+
+    def words(self, column: str, words: Mapping[str, str]) -> pd.Series:
+        """The column as some of `words`, each of which comes with its other spellings."""
+        with self._reading(column) as cells:
+            return parse_words(cells, words)
 
     def numbers(self, column: str) -> pd.Series:
         """The column as floats, with NaN for empty cells and for words such as NA."""
@@ -157,6 +163,15 @@ class Table:
     def _note(self, note: str) -> None:
         if note not in self.notes:
             self.notes.append(note)
+
+
+def open_table(
+    source: str | Path | pd.DataFrame, encoding: str | None, decimal: str | None, date_order: str | None
+) -> Table:
+    """A user's file, or their data frame."""
+    if isinstance(source, pd.DataFrame):
+        return Table.from_frame(source, "the data frame", decimal=decimal, date_order=date_order)
+    return read_table(source, encoding, decimal, date_order)
 
 
 def read_table(

@@ -5,16 +5,19 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+from fleetabm.choice.formula import parse
+from fleetabm.errors import InputError
 from fleetabm.experiment.runner import Progress
+from fleetabm.fleet.covariates import RIGGING_LOGSUM
 from fleetabm.inputs.logbook import Logbook
 from fleetabm.scenario.files import load_stock_file
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.section import file_hash
+from fleetabm.study.cases.logbook import years_back
 from fleetabm.study.closure import closure_rule
 from fleetabm.study.fitting import Fitter
-from fleetabm.study.history import History
 from fleetabm.study.reference import ReferenceYears
-from fleetabm.study.specification import load_specification
+from fleetabm.study.specification import AREA_KEYS, SHARED_KEYS, FitSpecification, load_specification
 from fleetabm.study.stock_conditioning import Grounds, conditioned_stock, fixed_stock
 
 FLEET = "logbook"
@@ -36,11 +39,14 @@ def study_scenario(
     """Condition, then fit. The fit is the long part, so every input is checked before it."""
     source, specification = load_specification(spec, logbook)
     stock_file = None if stock is None else load_stock_file(stock)
-    history = History.of(logbook, test_from)
-    fitter = Fitter(history, specification, source)
+    _require_area_choice_only(specification, source)
+    fitter = Fitter(logbook, ["area"], specification, source, test_from)
+    history = fitter.history
     rule = closure_rule(history, Path(close), only, season)
     reference = ReferenceYears(history, reference_years)
     fleet = reference.fleet(specification.window_days)
+    if any(years_back("area", name) for name in fitter.utilities["area"].covariates):
+        fleet["last_year"] = reference.last_year(specification.step)
     grounds = Grounds(
         history.areas,
         effort=reference.yearly("effort").reindex(history.areas.index, fill_value=0.0).to_numpy(),
@@ -80,8 +86,20 @@ def study_scenario(
     }
     unfitted = Scenario.checked(data, f"the scenario made from {logbook.source}")
     unfitted.with_settings(settings)
-    model = fitter.fit(progress).model
+    model = fitter.fit(progress)["area"].model
     return unfitted.with_settings({f"fleets.{FLEET}.area_choice": {"model": model}}).with_settings(settings)
+
+
+def _require_area_choice_only(specification: FitSpecification, source: str) -> None:
+    """A study's fleet has one rigging, lands at home, keeps its trips, and gets its cost a km from the logbook."""
+    remedy = "Remove it, or use `fleetabm fit` and give the models to a scenario."
+    if ignored := specification.model_fields_set - AREA_KEYS - SHARED_KEYS:
+        raise InputError(f"{source}: a study fits only area choice, and would ignore '{min(ignored)}'. {remedy}")
+    names = (
+        parse(specification.formula, specification.family == "multinomial").variables if specification.formula else []
+    )
+    if unusable := {RIGGING_LOGSUM, "travel_cost"}.intersection(names):
+        raise InputError(f"{source}: a study's formula cannot have {min(unusable)}. {remedy}")
 
 
 def _account_of(logbook: Logbook) -> list[str]:

@@ -1,70 +1,110 @@
-"""Fitting area choice to a logbook's earlier trips."""
+"""Which decisions to fit to a file, and in what order."""
 
-import warnings
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+from typing import Any
 
-import pandas as pd
-
-from fleetabm import choice
-from fleetabm.choice.formula import parse
-from fleetabm.errors import InputError
+from fleetabm.errors import InputError, listing
 from fleetabm.experiment.runner import Progress
-from fleetabm.fleet.covariates import COVARIATES
-from fleetabm.fleet.trips import Field
 from fleetabm.geography.zones import RegularGrid
+from fleetabm.inputs.data_sets import DataSet
+from fleetabm.inputs.logbook import Logbook
+from fleetabm.inputs.reading import Reading
+from fleetabm.inputs.roles import KIND_NAMES
+from fleetabm.scenario.decisions import EXITS
 from fleetabm.scenario.section import require_known
-from fleetabm.study.choice_sets import choice_sets, long_frame
+from fleetabm.study.cases.base import Evidence
+from fleetabm.study.cases.logbook import LOGSUMS, LogbookEvidence
+from fleetabm.study.cases.recorded import RegisterEvidence, TripEvidence
+from fleetabm.study.estimation import DecisionFit, estimate
+from fleetabm.study.formulas import Utility, utility_of
 from fleetabm.study.history import History
-from fleetabm.study.specification import FitSpecification
-from fleetabm.study.validation import validate
+from fleetabm.study.specification import AREA_KEYS, FitSpecification
 
-if TYPE_CHECKING:
-    from fleetabm.choice import ChoiceResults, FittedModel
+# The kind of file that shows each decision. One comes after those whose log-sum it may hold.
+KINDS = {
+    **dict.fromkeys(("rigging", "area", "port", "participation"), "logbook"),
+    "discards": "observer",
+    "compliance": "inspections",
+    **dict.fromkeys((*EXITS, "invest"), "vessel_register"),
+}
 
-DEFAULT_TERMS = ("distance", "expected_revenue", "no_information", "habit")
 
-
-@dataclass(frozen=True)
-class LogbookFit:
-    """`results` is statsmodels' view of the fit. `model` is what vessels act on, and what is saved."""
-
-    results: "ChoiceResults"
-    model: "FittedModel"
-
-    @property
-    def validation(self) -> pd.DataFrame:
-        """The model and three naive rivals, scored on the trips that the fit never saw."""
-        return pd.DataFrame(self.model.metadata["validation"])
-
-    @property
-    def notes(self) -> list[str]:
-        return list(self.model.metadata["notes"])
+def kind_of(decisions: Sequence[str]) -> str | None:
+    """The kind of file that these decisions are fitted to."""
+    require_known("--decision", "decision", decisions, KINDS)
+    kinds = {KINDS[name]: f"'{name}' is fitted to {KIND_NAMES[KINDS[name]]}" for name in decisions}
+    if len(kinds) > 1:
+        raise InputError(f"--decision: {', and '.join(kinds.values())}. Fit each file by itself.")
+    return next(iter(kinds), None)
 
 
 class Fitter:
-    """Checks a specification against a logbook at once, and fits it when asked."""
+    """Checks a specification against a file at once, and fits it when asked. `source` names the specification."""
 
-    def __init__(self, history: History, specification: FitSpecification, source: str) -> None:
-        self._history, self._specification = history, specification
-        self._notes = list(history.notes)
-        terms = [term for term in DEFAULT_TERMS if term != "distance" or history.distance is not None]
-        self._formula = specification.formula or f"chosen ~ {' + '.join(terms)}"
-        if specification.formula is None and history.distance is None:
-            self._notes.append("The model has no distance, since the logbook does not place both its ports and zones.")
-        parsed = parse(self._formula, specification.family == "multinomial")
-        if parsed.outcome != "chosen":
-            raise InputError(f"{source}: the formula must begin 'chosen ~', not '{parsed.outcome} ~'.")
-        self._covariates = [name for name in parsed.variables if name != "zone"]
-        require_known(f"{source}: formula", "covariate", self._covariates, COVARIATES[Field.AREA])
-        if "distance" in self._covariates and history.distance is None:
+    def __init__(
+        self,
+        data: Logbook | DataSet,
+        decisions: Sequence[str],
+        specification: FitSpecification,
+        source: str,
+        test_from: str | date | None,
+    ) -> None:
+        _check_file(data, decisions)
+        self._data, self._specification, self._source = data, specification, source
+        self.evidence: Evidence
+        if isinstance(data, Logbook):
+            self.history = History.of(data, test_from)
+            self.evidence, usual = LogbookEvidence(self.history, specification), ["area"]
+        elif data.kind == "vessel_register":
+            self.evidence = register = RegisterEvidence(data, specification, test_from)
+            usual = register.shown
+        else:
+            self.evidence, usual = TripEvidence(data, test_from), [name for name in KINDS if KINDS[name] == data.kind]
+        specified = [name for name in specification.tables if KINDS[name] == data.kind]
+        if not (asked := {*(decisions or [*usual, *specified])}):
             raise InputError(
-                f"{source}: distance needs the columns lon, lat, port_lon and port_lat. Name them with --column."
+                f"{data.source}: no vessel leaves or invests by choice, so there is nothing to fit. Name the columns "
+                "status and invested with --column."
             )
-        self._options = self._family_options(source)
+        self.utilities = self._utilities(asked)
+        self._check_keys()
+        self._options = self._family_options() if "area" in self.utilities else {}
 
-    def _family_options(self, source: str) -> dict[str, Any]:
-        specification, areas = self._specification, self._history.areas
+    def _utilities(self, asked: set[str]) -> dict[str, Utility]:
+        """Those of the decisions that were asked for, and of those whose log-sums they hold."""
+        utilities = {}
+        for name in reversed(KINDS):
+            if name in asked:
+                utility = utility_of(name, self._specification, self.evidence.lacking(name), asked, self._source)
+                for term in (term for term in utility.covariates if term in LOGSUMS):
+                    asked = asked | {LOGSUMS[term]}
+                    remark = (
+                        f"{term} comes from the {LOGSUMS[term]} model of this fit, and holds only with that model and "
+                        "the same zones. The standard errors take it as known, so they are somewhat too small."
+                    )
+                    utility = replace(utility, notes=[*utility.notes, remark])
+                utilities[name] = utility
+        return dict(reversed(utilities.items()))
+
+    def _check_keys(self) -> None:
+        specification, source = self._specification, self._source
+        stray = specification.model_fields_set & AREA_KEYS
+        if stray and "area" not in self.utilities and (bare := self.utilities.keys() - specification.tables):
+            raise InputError(
+                f"{source}: '{min(stray)}' stands above every table, so it is for area choice, which is not being "
+                f"fitted. Put the keys of '{min(bare)}' under [{min(bare)}]."
+            )
+        weighs_areas = "participation" in self.utilities and "logsum" in self.utilities["participation"].covariates
+        if weighs_areas and specification.family == "mixed":
+            raise InputError(
+                f"{source}: participation's logsum needs each vessel's own tastes, which a mixed logit does not "
+                "estimate. Fit area choice in another family, or leave logsum out."
+            )
+
+    def _family_options(self) -> dict[str, Any]:
+        specification, areas, source = self._specification, self.history.areas, self._source
         if specification.family == "mixed":
             return {"random": specification.random, "draws": specification.draws, "panel": "vessel"}
         if specification.family != "nested":
@@ -79,50 +119,23 @@ class Fitter:
             require_known(f"{source}: nests", "zone", (zone for each in nests.values() for zone in each), areas["area"])
         return {"nests": nests, "shared_nest_parameter": specification.shared_nest_parameter}
 
-    def _training_data(self, progress: Progress) -> pd.DataFrame:
-        history, size = self._history, self._specification.sample_alternatives
-        frames, done = [], 0
-        for positions, columns in choice_sets(history, self._covariates, self._specification):
-            if (train := ~history.is_test[positions]).any():
-                frame = long_frame(history, positions[train], {name: each[train] for name, each in columns.items()})
-                if size:
-                    frame = choice.sample_alternatives(frame, case="trip", chosen="chosen", size=size, seed=done)
-                frames.append(frame)
-            done += len(positions)
-            progress("Building choice sets", done, len(history.trips))
-        return pd.concat(frames, ignore_index=True)
+    def fit(self, progress: Progress) -> dict[str, DecisionFit]:
+        about = {"source": self._data.source, "synthetic": self._data.synthetic, "held_out": self.evidence.held_out}
+        fits: dict[str, DecisionFit] = {}
+        for name, utility in self.utilities.items():
+            cases = self.evidence.cases(name, utility.covariates, {each: fit.model for each, fit in fits.items()})
+            fits[name] = estimate(name, cases, utility, self._specification, self._options, about, progress)
+        return fits
 
-    def fit(self, progress: Progress) -> LogbookFit:
-        history, specification = self._history, self._specification
-        progress("Building choice sets", 0, len(history.trips))
-        data = self._training_data(progress)
-        progress("Fitting", 0, 2)
-        estimator = getattr(choice, f"{specification.family.capitalize()}Logit")
-        groups = "vessel" if specification.standard_errors == "cluster" else None
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", UserWarning)
-            try:
-                results = estimator.from_formula(
-                    self._formula, data, case="trip", alternative="zone", fixed=specification.fixed, **self._options
-                ).fit(specification.standard_errors, groups)
-            except InputError as error:
-                raise type(error)(
-                    f"{history.logbook.source}, the trips before {history.test_from:%Y-%m-%d}: {error} "
-                    "Use --spec to change the model."
-                ) from None
-        progress("Fitting", 1, 2)
-        model = results.fitted_model()
-        model.metadata.update(
-            logbook=history.logbook.source,
-            synthetic=history.logbook.synthetic,
-            step=specification.step,
-            window_days=specification.window_days,
-            zones=len(history.areas),
-            fitted_trips=int((~history.is_test).sum()),
-            test_from=f"{history.test_from:%Y-%m-%d}",
-            validation=validate(history, model, choice_sets(history, self._covariates, specification)),
-            # Kept with the model, so that a doubt about the fit reaches every report that is built on it.
-            notes=[*self._notes, *(str(each.message) for each in caught if issubclass(each.category, UserWarning))],
+
+def _check_file(data: Reading, decisions: Sequence[str]) -> None:
+    if (kind := kind_of(decisions)) not in (None, data.kind):
+        raise InputError(
+            f"{data.source} was read as {KIND_NAMES[data.kind]}, and '{decisions[0]}' is fitted to "
+            f"{KIND_NAMES[str(kind)]}. Give such a file, or read this one with kind='{kind}'."
         )
-        progress("Fitting", 2, 2)
-        return LogbookFit(results, model)
+    if len(data.fleets) > 1:
+        raise InputError(
+            f"{data.source} holds the fleets {listing(data.fleets)}, and each has its own news and its own way of "
+            "deciding. Pick one with --fleet NAME, or take them as one fleet with --column fleet= (and no name)."
+        )

@@ -11,22 +11,32 @@ from numpy.typing import NDArray
 from fleetabm.clock import to_days
 from fleetabm.errors import InputError, listing
 from fleetabm.fleet.knowledge import port_distances
-from fleetabm.fleet.trips import Trips, trips_from
+from fleetabm.fleet.trips import Field, Trips, trips_from
 from fleetabm.geography.zones import zone_centres, zone_index, zone_sizes
 from fleetabm.inputs.logbook import Logbook
 from fleetabm.kernels import Floats
+from fleetabm.scenario.fleets import UNDIVIDED
+
+# In place of a port: the vessel's home is unknown, or no trip lands there.
+NO_HOME = -1
 
 
 @dataclass(frozen=True)
 class History:
-    """`areas` and `ports` are a scenario's tables. `is_test` marks the trips that a fit may not see."""
+    """`areas` and `ports` are a scenario's tables. `is_test` marks the trips that a fit may not see.
+
+    A trip whose port or gear is unknown has the vessel's last known one in its place.
+    """
 
     logbook: Logbook
     vessels: pd.Index
     areas: pd.DataFrame
     ports: pd.DataFrame | None
+    riggings: list[str]
     distance: Floats | None
     trips: Trips
+    port_unknown: NDArray[np.bool_]
+    gear_unknown: NDArray[np.bool_]
     is_test: NDArray[np.bool_]
     test_from: pd.Timestamp
     notes: list[str]
@@ -34,39 +44,60 @@ class History:
     @classmethod
     def of(cls, logbook: Logbook, test_from: str | date | None) -> "History":
         rows = logbook.trips
-        split = _split(logbook, test_from)
+        split = start_of_test(rows["landed"], test_from, logbook.source, "trips")
         is_test = (rows["landed"] >= split).to_numpy()
         notes: list[str] = []
         areas = _areas(logbook, is_test)
         ports, port = _ports(rows, notes)
+        gear = rows["gear"].where(rows["gear"] != "unknown") if "gear" in rows else pd.Series(UNDIVIDED, rows.index)
+        rigging, riggings = pd.factorize(_filled(gear, rows["vessel"]), sort=True)
+        port_names = pd.Index([UNDIVIDED] if ports is None else ports["port"])
         distance = port_distances(ports, areas) if ports is not None and "lon" in ports and "lon" in areas else None
         vessel, vessels = pd.factorize(rows["vessel"], sort=True)
         trips = trips_from(
             len(rows),
             vessel=vessel,
             area=pd.Index(areas["area"]).get_indexer(rows["zone"]),
-            port=port,
+            rigging=rigging,
+            port=port_names.get_indexer(_filled(port, rows["vessel"])),
+            home=port_names.get_indexer(rows["home_port"]) if "home_port" in rows else NO_HOME,
             departed=to_days(rows["departed"]),
             landed=to_days(rows["landed"]),
             **{name: rows.get(name, np.nan) for name in ("days", "weight", "revenue", "cost")},
         )
-        return cls(logbook, vessels, areas, ports, distance, trips, is_test, split, notes)
+        unknown = (port.isna().to_numpy(), gear.isna().to_numpy())
+        return cls(logbook, vessels, areas, ports, list(riggings), distance, trips, *unknown, is_test, split, notes)
+
+    def alternatives(self, choice: Field) -> list[str]:
+        if choice is Field.PORT:
+            return [] if self.ports is None else self.ports["port"].tolist()
+        return self.riggings if choice is Field.RIGGING else self.areas["area"].tolist()
 
 
-def _split(logbook: Logbook, test_from: str | date | None) -> pd.Timestamp:
-    landed = logbook.trips["landed"].sort_values()
+def start_of_test(times: pd.Series, test_from: str | date | None, source: str, what: str) -> pd.Timestamp:
+    """When the test begins: on a date, with a year, or else with the last fifth of these times."""
+    times = times.sort_values()
     try:
-        day = date.fromisoformat(test_from) if isinstance(test_from, str) else test_from
+        if isinstance(test_from, str | int):
+            text = str(test_from).strip()
+            test_from = date.fromisoformat(f"{text}-01-01" if len(text) == 4 else text)
     except ValueError:
         raise InputError(f"--test-from '{test_from}' is not a date. Write it as 2018-01-31.") from None
-    split = landed.iloc[len(landed) * 4 // 5] if day is None else pd.Timestamp(day)
-    if not landed.iloc[0] < split <= landed.iloc[-1]:
-        purpose = "fit" if split <= landed.iloc[0] else "test"
+    split = times.iloc[len(times) * 4 // 5] if test_from is None else pd.Timestamp(test_from)
+    if not times.iloc[0] < split <= times.iloc[-1]:
+        purpose = "fit" if split <= times.iloc[0] else "test"
         raise InputError(
-            f"{logbook.source}: testing from {split:%Y-%m-%d} leaves no trips to {purpose}. "
-            f"The landings run from {landed.iloc[0]:%Y-%m-%d} to {landed.iloc[-1]:%Y-%m-%d}: put --test-from between."
+            f"{source}: testing from {split:%Y-%m-%d} leaves no {what} to {purpose}. They run from "
+            f"{times.iloc[0]:%Y-%m-%d} to {times.iloc[-1]:%Y-%m-%d}: put --test-from between, or give more records."
         )
     return split
+
+
+def _filled(values: pd.Series, vessels: pd.Series) -> pd.Series:
+    """In place of a missing value, the vessel's last one or else the fleet's commonest."""
+    if values.isna().all():
+        return pd.Series(UNDIVIDED, values.index)
+    return values.groupby(vessels).ffill().fillna(values.mode()[0]) if values.isna().any() else values
 
 
 def _areas(logbook: Logbook, is_test: NDArray[np.bool_]) -> pd.DataFrame:
@@ -93,21 +124,19 @@ def _areas(logbook: Logbook, is_test: NDArray[np.bool_]) -> pd.DataFrame:
     return areas.rename_axis("area").reset_index()
 
 
-def _ports(rows: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFrame | None, NDArray[np.intp]]:
-    """The ports, and the number of each trip's landing port."""
-    if "port" not in rows:
-        return None, np.zeros(len(rows), np.intp)
-    port = rows["port"]
+def _ports(rows: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFrame | None, pd.Series]:
+    """The ports, and each trip's landing port if it is one of them."""
+    if "port" not in rows or (rows["port"] == "unknown").all():
+        return None, pd.Series(UNDIVIDED, rows.index)
     if "port_lon" not in rows or rows["port_lon"].isna().all():
-        ports = pd.DataFrame({"port": sorted(port.unique())})
+        ports, fault = pd.DataFrame({"port": sorted(set(rows["port"]) - {"unknown"})}), "is unknown"
     else:
         placed = rows.dropna(subset=["port_lon", "port_lat"]).groupby("port")[["port_lon", "port_lat"]].first()
-        ports = placed.set_axis(["lon", "lat"], axis=1).reset_index()
-        port = port.where(port.isin(placed.index))
-        if missing := int(port.isna().sum()):
-            notes.append(
-                f"Trips whose port has no position ({missing:,}) were given the vessel's last known port, or else the "
-                "fleet's commonest."
-            )
-            port = port.groupby(rows["vessel"]).ffill().fillna(port.mode()[0])
-    return ports, pd.Index(ports["port"]).get_indexer(port)
+        ports, fault = placed.set_axis(["lon", "lat"], axis=1).reset_index(), "has no position"
+    port = rows["port"].where(rows["port"].isin(ports["port"]))
+    if missing := int(port.isna().sum()):
+        notes.append(
+            f"Trips whose port {fault} ({missing:,}) were given the vessel's last known port, or else the fleet's "
+            "commonest."
+        )
+    return ports, port

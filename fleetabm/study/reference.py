@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fleetabm.clock import month_and_day, month_edges, to_timestamps, year_of
+from fleetabm.clock import Step, month_and_day, month_edges, step_edges, to_timestamps, year_of
 from fleetabm.errors import InputError
 from fleetabm.kernels import Floats
 from fleetabm.scenario.fleets import MONTH_COLUMNS
@@ -109,6 +109,14 @@ class ReferenceYears:
         areas = pd.DataFrame(totals).assign(area=self._history.areas["area"])
         return {"first_year": self.first, "last_year": self.last, "areas": areas.reset_index(drop=True)}
 
+    def last_year(self, step: Step) -> pd.DataFrame:
+        """What the vessels remember of earlier years as a run begins: the reference years' mean, by period."""
+        edges = step_edges("month" if step == "day" else step, self.first, years := self.last - self.first + 1)
+        period = (np.searchsorted(edges, self.trips["departed"], side="right") - 1) % ((len(edges) - 1) // years) + 1
+        amounts = self.trips[["days", "revenue", "cost"]].mul(self.trips["share"], axis=0)
+        area = self._history.areas["area"].to_numpy()[self.trips["area"]]
+        return amounts.assign(period=period, area=area).groupby(["period", "area"], as_index=False).sum()
+
     def _costs(self) -> tuple[pd.Series | float, float]:
         """Each vessel's cost a day and the fleet's cost a kilometre, by least squares. Neither goes below 0."""
         trips, distance = self.trips.dropna(subset="cost"), self._history.distance
@@ -154,7 +162,7 @@ class ReferenceYears:
         new_year = month_edges(self.last + 1, 1)[0]
         recent = trips[trips["landed"].between(new_year - window_days, new_year, "left")]
         if len(recent):
-            fleet["recent_trips"] = recent[["days", "revenue"]].assign(
+            fleet["recent_trips"] = recent[["days", "revenue", *["cost"] * bool(recent["cost"].notna().all())]].assign(
                 vessel=history.vessels[recent["vessel"]],
                 area=area_names[recent["area"]],
                 landed=to_timestamps(recent["landed"].to_numpy()),

@@ -5,17 +5,19 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fleetabm
-from fleetabm.study.choice_sets import choice_sets
-from fleetabm.study.fitting import DEFAULT_TERMS
+from fleetabm.fleet.trips import Field
+from fleetabm.study.cases.choice_sets import choice_sets
 from fleetabm.study.history import History
 from fleetabm.study.specification import FitSpecification
+
+DEFAULT_TERMS = ("distance", "expected_revenue", "no_information", "habit")
 
 
 def covariates(trips, test_from=None, **specification):
     """Each covariate as a frame of trips by zones."""
     logbook = fleetabm.read_logbook(trips, weight_unit="t")
     history = History.of(logbook, test_from)
-    batches = list(choice_sets(history, DEFAULT_TERMS, FitSpecification(**specification)))
+    batches = list(choice_sets(history, Field.AREA, DEFAULT_TERMS, FitSpecification(**specification), {}))
     index = logbook.trips["trip"].to_numpy()[np.concatenate([positions for positions, _ in batches])]
     return {
         name: pd.DataFrame(np.concatenate([each[name] for _, each in batches]), index, history.areas["area"])

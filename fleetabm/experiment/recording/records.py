@@ -1,6 +1,8 @@
 """Simulated data sets, in the forms that `fleetabm fit` reads: logbook, observer trips, inspections and register."""
 
 from collections import defaultdict
+from collections.abc import Callable
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,7 @@ from fleetabm.fleet.trips import Trips
 from fleetabm.model import Fishery
 from fleetabm.randomness import Streams
 from fleetabm.scenario.decisions import EXITS, PRACTICES
+from fleetabm.scenario.fleets import FleetSpec
 from fleetabm.scenario.schema import Scenario
 
 STATUSES = ("active", *EXITS.values())
@@ -22,14 +25,17 @@ STATUSES = ("active", *EXITS.values())
 
 def metadata(scenario: Scenario) -> dict[str, dict[str, str]]:
     """Simulated records are never real ones. A fit needs to know how their vessels got and kept their news."""
-    fleets = [fleet for fleet in scenario.fleets.values() if fleet.effort == "agents"]
+    fleets = {name: fleet for name, fleet in scenario.fleets.items() if fleet.effort == "agents"}
 
-    def stated(**values: set[Any]) -> dict[str, str]:
-        agreed = {name: str(each.pop()) for name, each in values.items() if len(each) == 1}
-        return {f"fleetabm.{name}": value for name, value in ({"synthetic": "true"} | agreed).items()}
+    def stated(**settings: Callable[[FleetSpec], Any]) -> dict[str, str]:
+        keys = {"fleetabm.synthetic": "true"}
+        for setting, value in settings.items():
+            own = {f"fleetabm.{setting}.{name}": str(value(fleet)) for name, fleet in fleets.items()}
+            keys |= {f"fleetabm.{setting}": min(own.values())} if len(set(own.values())) == 1 else own
+        return keys
 
-    memory = {name: {getattr(fleet.renewal, name) for fleet in fleets} for name in ("memory_years", "memory_weight")}
-    logbook = stated(step={scenario.step}, window_days={fleet.area_choice.window for fleet in fleets})
+    memory = {name: attrgetter(f"renewal.{name}") for name in ("memory_years", "memory_weight")}
+    logbook = stated(step=lambda _: scenario.step, window_days=attrgetter("area_choice.window"))
     return {"logbook": logbook, "observer": stated(), "inspections": stated(), "vessel_register": stated(**memory)}
 
 
@@ -82,7 +88,7 @@ class RecordKeeper:
         places: dict[str, Any] = {"zone": Named(fleet.areas, trips["area"])}
         places |= {name: areas[name].to_numpy()[trips["area"]] for name in ("lon", "lat") if name in areas}
         if ports is not None:
-            places["port"] = Named(fleet.ports, trips["port"])
+            places["port"], places["home_port"] = Named(fleet.ports, trips["port"]), Named(fleet.ports, trips["home"])
             places |= {
                 f"port_{name}": ports[name].to_numpy()[trips["port"]] for name in ("lon", "lat") if name in ports
             }

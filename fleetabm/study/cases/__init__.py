@@ -1,0 +1,1 @@
+"""Each decision's cases: who chose what, and the covariates that they faced."""

@@ -1,0 +1,93 @@
+"""What each of a logbook's vessels faced as it left port, by way of the knowledge that simulated vessels have."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from fleetabm.choice import FittedModel
+from fleetabm.clock import periods_of_steps
+from fleetabm.fleet.covariates import RIGGING_LOGSUM, Covariates
+from fleetabm.fleet.decisions.fitted import FittedChooser
+from fleetabm.fleet.decisions.logit import Chooser, Gates, LinearLogit
+from fleetabm.fleet.decisions.riggings import logsum_covariate
+from fleetabm.fleet.decisions.utility import weights_of
+from fleetabm.fleet.knowledge import Knowledge
+from fleetabm.fleet.replay import replay
+from fleetabm.fleet.trips import Field, Trips
+from fleetabm.kernels import Integers
+from fleetabm.randomness import Streams
+from fleetabm.scenario.decisions import ChoiceSpec
+from fleetabm.study.cases.base import BATCH_CELLS, Batches
+from fleetabm.study.history import NO_HOME, History
+from fleetabm.study.specification import FitSpecification
+
+
+class Viewpoint:
+    """A fleet's knowledge, and the `fitted` choices whose log-sums its other choices weigh. Everything is open."""
+
+    def __init__(self, history: History, specification: FitSpecification, fitted: Mapping[str, FittedModel]) -> None:
+        self._history, self._step, self._fitted = history, specification.step, fitted
+        trips, areas = history.trips, len(history.areas)
+        # No earlier landing says where a vessel's first trip left from, so its home or that trip's own port stands in.
+        first = trips[np.unique(trips["vessel"], return_index=True)[1]]
+        origins = np.where(first["home"] == NO_HOME, first["port"], first["home"])
+        ports = 1 if history.ports is None else len(history.ports)
+        distance = np.zeros((ports, areas)) if history.distance is None else history.distance
+        periods = periods_of_steps(self._step)[-1] + 1
+        self.knowledge = Knowledge(distance, origins, specification.window_days, len(history.riggings), periods)
+        self.knowledge.cost_per_km[:] = specification.cost_per_km or 0.0
+        self._choosers: list[Chooser] = []
+
+    def covariates(self, choice: Field, names: Sequence[str]) -> Covariates:
+        riggings = self.chooser(Field.RIGGING) if RIGGING_LOGSUM in names else None
+        more = logsum_covariate(riggings) if isinstance(riggings, LinearLogit) else None
+        return Covariates(choice, names, self.knowledge, "formula", more)
+
+    def chooser(self, choice: Field) -> Chooser:
+        """The fitted choice of area or of rigging, as a simulated fleet holds it. It never draws."""
+        model, names = self._fitted[choice.name.lower()], self._history.alternatives(choice)
+        spec = ChoiceSpec(model=model)
+        covariates = self.covariates(choice, spec.covariates)
+        scope = Field.AREA if choice is Field.RIGGING else Field.FLEET
+        gates = Gates(np.ones((1, self.knowledge.count_of(scope), len(names))), scope.value)
+        if spec.linear is None:
+            self._choosers.append(FittedChooser(model, covariates, names, gates, Streams(0, 0)))
+        else:
+            self._choosers.append(LinearLogit(weights_of(spec, names, "formula"), covariates, gates, 0))
+        return self._choosers[-1]
+
+    def replay(self, trips: Trips) -> Iterator[tuple[Integers, Trips]]:
+        now = None
+        for positions, briefed in replay(trips, self.knowledge, self._step):
+            if now != self.knowledge.now:
+                now = self.knowledge.now
+                # A rigging's chooser was made before the area's that reads it.
+                for chooser in self._choosers:
+                    chooser.refresh()
+            yield positions, briefed
+
+
+def choice_sets(
+    history: History,
+    choice: Field,
+    names: Sequence[str],
+    specification: FitSpecification,
+    fitted: Mapping[str, FittedModel],
+) -> Batches:
+    """Batches of trips: their positions in the history, and each covariate as (trips, alternatives)."""
+    viewpoint, trips = Viewpoint(history, specification, fitted), history.trips
+    covariates, width = viewpoint.covariates(choice, names), viewpoint.knowledge.count_of(choice)
+    batch, held, given = [], 0, 0
+    for positions, briefed in viewpoint.replay(trips):
+        if "home" in names:
+            # A real vessel may change its home, and may have one where no trip lands.
+            briefed["home"] = trips["home"][positions]
+        columns = covariates.facing(briefed)
+        if "home" in names:
+            columns["home"][briefed["home"] == NO_HOME] = 0.0
+        batch.append((positions, columns))
+        held += len(positions)
+        if held * width >= BATCH_CELLS or given + held == len(trips):
+            columns = {name: np.concatenate([part[name] for _, part in batch]) for name in names}
+            yield np.concatenate([part for part, _ in batch]), columns
+            batch, held, given = [], 0, given + held

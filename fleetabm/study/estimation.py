@@ -1,0 +1,161 @@
+"""One decision's cases into a fitted model, scored on the cases that it never saw."""
+
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from fleetabm import choice
+from fleetabm.choice.formula import parse
+from fleetabm.errors import InputError, listing
+from fleetabm.experiment.runner import Progress
+from fleetabm.fleet.covariates import RIGGING_LOGSUM
+from fleetabm.inputs.cells import counted
+from fleetabm.inputs.reading import left_out_table
+from fleetabm.study.cases.base import ANSWERS, Cases, Marks
+from fleetabm.study.formulas import Utility
+from fleetabm.study.specification import FitSpecification
+from fleetabm.study.validation import validate
+
+if TYPE_CHECKING:
+    from fleetabm.choice import ChoiceResults, FittedModel
+
+# The constant of an alternative that nobody chose. Its true estimate is minus infinity, which no file can hold.
+_NEVER = -30.0
+# Coefficients that make a policy work backwards outside a range.
+_SENSIBLE = {
+    "logsum": (0, np.inf, "is negative, so a closure would make simulated vessels sail more"),
+    "expected_fine": (-np.inf, 0, "is positive, so a higher fine would make simulated vessels offend more"),
+    RIGGING_LOGSUM: (0, 1, "is outside 0 to 1, so the nested logit does not agree with utility maximisation"),
+}
+
+
+@dataclass(frozen=True)
+class DecisionFit:
+    """`results` is statsmodels' view of the fit. `model` is what vessels act on, and what is saved.
+
+    `left_out` has the `row` and `reason` of each row that was read but is no case of this decision.
+    """
+
+    results: "ChoiceResults"
+    model: "FittedModel"
+    left_out: pd.DataFrame
+
+    @property
+    def validation(self) -> pd.DataFrame:
+        """The model and its naive rivals, scored on the cases that the fit never saw."""
+        return pd.DataFrame(self.model.metadata["validation"])
+
+    @property
+    def notes(self) -> list[str]:
+        return list(self.model.metadata["notes"])
+
+
+def estimate(
+    decision: str,
+    cases: Cases,
+    utility: Utility,
+    specification: FitSpecification,
+    options: Mapping[str, Any],
+    about: Mapping[str, Any],
+    progress: Progress,
+) -> DecisionFit:
+    """`options` are those of the family's estimator. `about` has the `source` and which cases are `held_out`."""
+    place, of = f"{about['source']}, {decision}", "" if decision == "area" else f" ({decision})"
+    used, reasons = cases.used, cases.reasons()
+    train = used & ~cases.is_test
+    omissions = [f"No case in {counted(marks.sum(), 'record')}: {reason}." for reason, marks in reasons.items()]
+    if problem := _problem(cases, train, used & cases.is_test):
+        raise InputError(" ".join([f"{place}: with the test {about['held_out']}, {problem}", *omissions]))
+    size = specification.sample_alternatives if decision == "area" else None
+    data, idle = _long_data(cases, train, size, lambda done: progress(f"Building choice sets{of}", done, len(used)))
+    fixed = {_parameter(term, cases): value for term, value in specification.of(decision).fixed.items()}
+    if utility.family != "multinomial":
+        utility = utility.without([name for name in idle if name not in fixed])
+    notes = [*cases.notes, *omissions, *utility.notes]
+    options = {"fixed": fixed, **options} if decision == "area" else _held(cases, train, utility, fixed, notes)
+    errors = specification.standard_errors
+    if errors == "cluster" and cases.vessel is None:
+        errors = "robust"
+        notes.append("The file names no vessels, so the standard errors are not clustered, and may be too small.")
+    progress(f"Fitting{of}", 0, 2)
+    estimator = getattr(choice, f"{utility.family.capitalize()}Logit")
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        try:
+            results = estimator.from_formula(
+                utility.formula, data, case=cases.case, alternative=cases.alternative, **options
+            ).fit(errors, "vessel" if errors == "cluster" else None)
+        except InputError as error:
+            raise type(error)(
+                f"{place}, leaving out the test {about['held_out']}: {error} Use --spec to change the model."
+            ) from None
+    progress(f"Fitting{of}", 1, 2)
+    model = results.fitted_model()
+    notes += [str(each.message) for each in caught if issubclass(each.category, UserWarning)]
+    for term, (low, high, doubt) in _SENSIBLE.items():
+        if term in model.params and not low <= model.params[term] <= high:
+            notes.append(f"The coefficient of {term} {doubt}.")
+    # The notes are kept with the model, so that a doubt about the fit reaches every report that is built on it.
+    model.metadata.update(
+        decision=decision, **about, **cases.settings, cases=int(train.sum()), validation=validate(cases, model),
+        notes=notes,
+    )  # fmt: skip
+    progress(f"Fitting{of}", 2, 2)
+    rows = [
+        pd.DataFrame({"row": cases.rows[marks & (cases.rows > 0)], "reason": f"no case of {decision}: {reason}"})
+        for reason, marks in reasons.items()
+    ]
+    return DecisionFit(results, model, left_out_table(rows))
+
+
+def _long_data(
+    cases: Cases, train: Marks, sample: int | None, progress: Callable[[int], None]
+) -> tuple[pd.DataFrame, list[str]]:
+    """The cases to fit, and the covariates that never differ between a case's alternatives."""
+    progress(done := 0)
+    frames = []
+    idle: list[str] | None = None
+    for positions, columns in cases.among(train, progress):
+        idle = [name for name in (columns if idle is None else idle) if not np.ptp(columns[name], axis=1).any()]
+        frame = cases.long_frame(positions, columns)
+        if sample:
+            frame = choice.sample_alternatives(frame, case=cases.case, chosen="chosen", size=sample, seed=done)
+        frames.append(frame)
+        done += len(positions)
+    return pd.concat(frames, ignore_index=True), idle or []
+
+
+def _problem(cases: Cases, train: Marks, test: Marks) -> str | None:
+    if not (train.any() and test.any()):
+        return f"no case is left to {'test' if train.any() else 'fit'}. Move --test-from, or give more records."
+    if len(chosen := np.unique(cases.chosen[train])) < 2:
+        return (
+            f"every case that is fitted ({train.sum():,}) chose '{cases.alternatives[chosen[0]]}', so there is nothing "
+            "to explain. The file needs the other choices too, with the same columns filled in."
+        )
+    return None
+
+
+def _parameter(term: str, cases: Cases) -> str:
+    """The estimator's name for a term that a scenario calls `covariate:alternative`."""
+    name, specific, alternative = term.partition(":")
+    if specific and alternative in cases.alternatives:
+        return f"{'asc' if name == 'constant' else name}_{alternative}"
+    return term
+
+
+def _held(cases: Cases, train: Marks, utility: Utility, fixed: dict[str, float], notes: list[str]) -> dict:
+    """The options that keep an alternative that nobody chose in the model, as a scenario needs, and out of reach."""
+    parsed = parse(utility.formula, utility.family == "multinomial")
+    counts = dict(zip(cases.alternatives, np.bincount(cases.chosen[train], None, len(cases.alternatives)), strict=True))
+    never = [name for name, count in counts.items() if not count]
+    if cases.alternatives == ANSWERS or not (never and parsed.constants):
+        return {"fixed": fixed}
+    notes.append(f"No case that was fitted chose {listing(never)}, so simulated vessels never will.")
+    terms = {"asc": _NEVER} | {term[0].text: 0.0 for term in (*parsed.chooser, *parsed.slopes)}
+    held = {f"{term}_{name}": value for term, value in terms.items() for name in never}
+    return {"fixed": held | fixed, "base": next(name for name in counts if name not in never)}
