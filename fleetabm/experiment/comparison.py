@@ -9,16 +9,17 @@ from scipy.special import stdtrit
 
 from fleetabm.experiment.columns import COLUMNS
 
+# Where there are fleets, their revenue takes the place of the catch's, so that revenue less costs is profit.
 _YEARLY = {
-    "catch": ("landings", "revenue"),
-    "economics": ("costs", "profit", "trips", "days", "distance"),
-    "stock": ("ssb",),
+    "catch": ("landings", "discards", "revenue"),
+    "economics": ("revenue", "costs", "profit", "trips", "days", "distance", "employment", "vessels"),
 }
-FINAL_SSB = "final_ssb"
+NPVS = ("owners_npv", "treasury_npv", "society_npv")
+SSB, FINAL_SSB = "ssb", "final_ssb"
 
 
 def measures(tables: Mapping[str, pa.Table], first_year: int, years: int) -> dict[str, float]:
-    """One run's yearly means, summed over fleets and stocks, and the spawning biomass as its last year begins."""
+    """One run's yearly means and present values, summed over fleets and stocks, and its spawning biomass."""
     found = {
         name: float(tables[table][name].to_numpy().sum()) / years
         for table, names in _YEARLY.items()
@@ -26,14 +27,23 @@ def measures(tables: Mapping[str, pa.Table], first_year: int, years: int) -> dic
         for name in names
         if name in tables[table].schema.names
     }
+    if "npv" in tables:
+        found |= {name: float(tables["npv"][name].to_numpy().sum()) for name in NPVS}
     if "stock" in tables:
+        stock, ssb = np.array(tables["stock"]["stock"].to_pylist()), tables["stock"]["ssb"].to_numpy()
         last = tables["stock"]["year"].to_numpy() == first_year + years - 1
-        found[FINAL_SSB] = float(tables["stock"]["ssb"].to_numpy()[last].sum())
+        names = dict.fromkeys(stock.tolist())
+        parts = {"": np.ones(len(ssb), bool)} | {f":{name}": stock == name for name in names if len(names) > 1}
+        found |= {SSB + part: float(ssb[rows].sum()) / years for part, rows in parts.items()}
+        found |= {FINAL_SSB + part: float(ssb[rows & last].sum()) for part, rows in parts.items()}
     return found
 
 
 def _unit(measure: str) -> str:
-    return "t" if measure in ("ssb", FINAL_SSB) else f"{COLUMNS[measure][1] or measure}/year"
+    if measure.partition(":")[0] in (SSB, FINAL_SSB):
+        return "t"
+    unit = COLUMNS[measure][1] or measure
+    return unit if measure in (*NPVS, "vessels") else f"{unit}/year"
 
 
 def compare(runs: Mapping[str, list[dict[str, float]]]) -> pd.DataFrame:

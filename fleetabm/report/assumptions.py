@@ -70,8 +70,8 @@ def about_meshes(scenario: Scenario) -> Iterator[str]:
                     needed[gear][stock] = max(mesh, needed[gear].get(stock, 0.0))
     for gear, meshes in needed.items():
         yield (
-            f"The mesh of '{gear}' is at times too small for the landing size of {listing(meshes)}: it holds over a "
-            f"quarter of the fish just under that size. It would take {max(meshes.values()):.0f} mm not to."
+            f"In some or all years, the mesh of '{gear}' is too small for the landing size of {listing(meshes)}. "
+            f"It would take {max(meshes.values()):.0f} mm to let three in four fish of that size escape."
         )
 
 

@@ -6,21 +6,7 @@ import pandas as pd
 import pytest
 
 import fleetabm
-from fleetabm.cli import main
 from fleetabm.study.fitting import Fitter
-
-
-@pytest.fixture
-def command(capsys, monkeypatch):
-    monkeypatch.setenv("COLUMNS", "200")
-
-    def call(*arguments):
-        with pytest.raises(SystemExit) as stop:
-            main([str(argument) for argument in arguments])
-        printed = capsys.readouterr()
-        return stop.value.code, printed.out, printed.err
-
-    return call
 
 
 def test_the_scallop_study_and_its_rerun(command, shared_data, scallop_columns, tmp_path):
@@ -50,11 +36,16 @@ def test_the_scallop_study_and_its_rerun(command, shared_data, scallop_columns, 
         pd.testing.assert_frame_equal(again[name], results[name], check_exact=True)
 
 
-def test_the_demo_says_that_it_is_synthetic(command, tmp_path):
+def test_the_demo_says_that_it_is_synthetic_and_recovers_the_scenarios_coefficients(command, tmp_path):
     status, printed, _ = command("demo", "--out", tmp_path, "--years", 2, "--replicates", 2)
     assert status == 0 and "(synthetic data)" in printed
     assert "describe no real fishery" in (tmp_path / "report.html").read_text(encoding="utf-8")
     assert fleetabm.read_logbook(tmp_path / "synthetic_logbook.parquet").synthetic
+    assert "no advice on the real Baltic" in " ".join(printed.split())
+    fitted = fleetabm.open_results(tmp_path)["coefficients"].dropna(subset="std_error").set_index("term")
+    truth = pd.Series(fleetabm.load_scenario("baltic-cod").fleets["denmark-trawl"].area_choice.coefficients)
+    assert set(fitted["fleet"]) == {"denmark-trawl"} and set(truth.index) <= set(fitted.index)
+    assert ((fitted["estimate"] - truth.reindex(fitted.index, fill_value=0)).abs() < 3.5 * fitted["std_error"]).all()
 
 
 def test_check_describes_the_logbook_before_zones_are_left_out(command, small_study):

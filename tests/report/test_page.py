@@ -4,8 +4,9 @@ import pytest
 
 import fleetabm
 from fleetabm.report.maps import displacement_map
+from fleetabm.report.tables import figure
 from fleetabm.report.totals import by_year, days_by_area
-from fleetabm.report.wording import Account, figure
+from fleetabm.report.wording import Account
 
 AWKWARD = "<script>$x^$"
 
@@ -44,6 +45,8 @@ def test_the_finding_gives_the_change_in_landings(results):
         {"regimes.closure.rules.0.areas": [f"a{n}" for n in range(6)]},
         {"regimes.baseline.rules": [{"kind": "closure", "areas": [f"a{n}" for n in range(6)]}]},
         {"fleets.boats.catchability.fish": 0},
+        {"fleets.boats.renewal": {"changes": [{"year": 2021, "withdrawn": 12}]}},
+        {"fleets": {}, "regimes": {"only": {}}},
         {"areas": [{"area": "a2", "lon": 179.9, "lat": 0}]},
     ],
 )
