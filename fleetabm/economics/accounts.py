@@ -51,9 +51,15 @@ class Accounts:
             self.books[name][rows] = np.maximum(self.books[name][rows] - numbers * rest_of_year, 0.0)
 
     def post(self, trips: Table, vessels: Table) -> None:
-        """Set each trip's variable cost, and add the trip to its vessel's books."""
-        crew = self._spec.crew
-        _post(trips, vessels, self.costs.summed, self._distance, crew.share, crew.wage, self.books, self._activity)
+        """Set each trip's variable cost, and add the trip to its vessel's books, or to those of its pool."""
+        crew, pooled = self._spec.crew, self._spec.effort != "agents"
+        books = np.zeros(len(vessels), BOOKS) if pooled else self.books
+        _post(trips, vessels, self.costs.summed, self._distance, crew.share, crew.wage, books, self._activity)
+        if pooled:
+            pool, number = vessels["template"], vessels["number"]
+            part = number / np.maximum(np.bincount(pool, number)[pool], 1e-300)
+            ours, pools = (each.view(np.float64).reshape(len(each), -1) for each in (self.books, books))
+            ours += part[:, None] * pools[pool]
 
     def named_costs(self) -> dict[str, float]:
         """The fleet's total of each named cost so far this year."""
@@ -96,6 +102,7 @@ def _post(
         book["crew_share"] += shared
         book["subsidies"] += subsidy
         book["shadow_adjustment"] += shadow
+        book["fines"] += trip["fine"]
 
 
 def statement(spec: FleetSpec, books: Table, vessels: Table) -> dict[str, Floats]:

@@ -135,11 +135,10 @@ class Fleet:
         """Share the step's catch among its trips, and do their books. `allowed` is the share that quotas leave."""
         clock, trips, vessels = self._clock, self.trips, self.roster.vessels
         landing.land(trips, yields, allowed, self._price_factor, clock.period, self.catch)
-        self.accounts.post(trips, vessels)
         if self.plan.sailing.resolve.may_break and len(positions := np.flatnonzero(trips["situation"] & 1)):
             breaches = trips.take(positions)
-            fines = self.inspected(breaches) * self.limits.openness.fine[breaches["situation"]]
-            np.add.at(self.accounts.books["fines"], breaches["vessel"], fines)
+            trips["fine"][positions] = self.inspected(breaches) * self.limits.openness.fine[breaches["situation"]]
+        self.accounts.post(trips, vessels)
         if self._cuts:
             self._cuts.count(trips, vessels, clock.ends_period)
         self._rest_of_year = 1 - (clock.step + 1) / clock.steps_per_year

@@ -88,7 +88,7 @@ class Knowledge:
         self.log.length[0] = self._step_began
         self.make_room(len(trips))
         self.log.length[0] += len(trips)
-        self.this_step[:] = trips
+        self.this_step.view(np.uint8)[:] = trips.view(np.uint8)
 
     def recent(self, by: Field) -> Totals:
         """The trips that landed in the window of days before this step began, by area, rigging or port."""

@@ -43,7 +43,7 @@ def land(trips: Trips, yields: Floats, allowed: Floats, price_factor: Floats, pe
     """
     for trip in trips:
         rigging, area, sorting = trip["rigging"], trip["area"], min(trip["practice"], KEPT_GRADED)
-        trip["weight"] = trip["discards"] = trip["revenue"] = trip["support"] = 0.0
+        trip["weight"] = trip["discards"] = trip["revenue"] = trip["support"] = trip["fine"] = 0.0
         for stock in range(len(allowed)):
             effort = trip["effort"] * (allowed[stock] if trip["practice"] == LAWFUL else 1.0)
             weight = effort * yields[rigging, stock, sorting, WEIGHT, area]

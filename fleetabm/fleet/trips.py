@@ -33,6 +33,7 @@ TRIP = np.dtype(
         ("revenue", np.float64),
         ("support", np.float64),  # the part of the revenue that an intervention price added
         ("cost", np.float64),
+        ("fine", np.float64),
     ]
 )
 Trips = NDArray[Any]

@@ -9,7 +9,7 @@ import numpy as np
 from fleetabm.fleet.covariates import Covariates, Source
 from fleetabm.fleet.decisions.drawing import DRAWS_AN_ATTEMPT, accumulate, pick
 from fleetabm.fleet.trips import NO_AREA, Field, Trips, read_field
-from fleetabm.kernels import Floats, in_threads, kernel
+from fleetabm.kernels import Floats, Integers, in_threads, kernel
 from fleetabm.randomness import uniform
 
 _ATTEMPTS = 16
@@ -94,6 +94,10 @@ class LinearLogit:
     def rule_out(self, never: Sequence[bool]) -> None:
         """Take some alternatives away for good, which is faster than a gate that turns each draw of them back."""
         self._offset = np.where(never, -np.inf, 0.0)
+
+    @property
+    def possible(self) -> Integers:
+        return np.flatnonzero(self._offset == 0)
 
     def refresh(self) -> None:
         table, (utility, weights, peaks) = self._covariates.table, self.tables[:3]

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from fleetabm.clock import Clock, Step, periods_of_steps
-from fleetabm.fleet.effort.source import EffortSource
+from fleetabm.fleet.effort.pooled import PooledEffort
 from fleetabm.fleet.trips import branch, trips_from
 from fleetabm.kernels import Floats
 
 
 @dataclass
-class PrescribedEffort(EffortSource):
+class PrescribedEffort(PooledEffort):
     """A closure deletes its share of the effort, and moves none. `table` has its areas and riggings as numbers."""
 
     table: pd.DataFrame
@@ -32,9 +32,9 @@ class PrescribedEffort(EffortSource):
     def sail(self, clock: Clock) -> None:
         if clock.step == 0:
             self._start_year(clock.year)
-        vessels, openness = self.roster.vessels, self.limits.openness
+        vessels, openness = self._pools, self.limits.openness
         days = self._days(clock) * vessels["keenness"] * (not self.limits.stopped)
-        home = self.knowledge.whereabouts["home"]
+        home = self.knowledge.whereabouts["home"][: len(days)]
         parts = []
         for start, end, situations in self._stretches(clock):
             count = days / vessels["trip_days"] * (end - start) / (clock.end - clock.start)
@@ -47,13 +47,12 @@ class PrescribedEffort(EffortSource):
         self._send(np.concatenate(parts), clock)
 
     def _days(self, clock: Clock) -> Floats:
-        """The days of each row of vessels in this step, for each unit of the table."""
-        vessels, schedule = self.roster.vessels, self.schedule
-        years = schedule.years_by(clock.end, vessels["template"]) - schedule.years_by(clock.start, vessels["template"])
+        """The days of each pool in this step, for each unit of the table."""
+        vessels, years = self._pools, self._years_between(clock.start, clock.end)
         each = np.full(len(vessels), clock.end - clock.start)
-        if not schedule.daily:
+        if not self.schedule.daily:
             each = np.minimum(each, years * vessels["trips_per_year"] * vessels["trip_days"])
-        capacity = each * vessels["number"]
+        capacity = each * self._numbers()
         if "days" not in self.table:
             return capacity
         # Days for a whole year follow the season, and those for a period are spread evenly over its steps.

@@ -47,13 +47,13 @@ class Schedule(NamedTuple):
             streams("trip length"), math.log1p(spec.trip_days_cv**2), streams("luck"), math.log1p(spec.catch_cv**2),
         )  # fmt: skip
 
-    def years_by(self, time: float, templates: Integers) -> Floats:
-        """How many years' worth of each vessel's chances have fallen by this time."""
+    def years_by(self, time: float) -> Floats:
+        """How many years' worth of chances have fallen by this time, for each row of the starting roster."""
         number = min(int(np.searchsorted(self.months, time, side="right")), len(self.months) - 1) - 1
         years, month = divmod(number, 12)
         part = (time - self.months[number]) / (self.months[number + 1] - self.months[number])
-        before = self.season[templates, month - 1] if month else 0.0
-        return years + before + part * (self.season[templates, month] - before)
+        before = self.season[:, month - 1] if month else 0.0
+        return years + before + part * (self.season[:, month] - before)
 
 
 @kernel

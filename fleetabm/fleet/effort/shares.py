@@ -1,104 +1,114 @@
 """Effort from choice probabilities used as shares: TEMAS's deterministic mode (FLT-9)."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from fleetabm.clock import Clock
+from fleetabm.fleet.decisions.logit import Chooser
+from fleetabm.fleet.effort.pooled import PooledEffort
 from fleetabm.fleet.effort.schedule import FIRST_CHANCE
-from fleetabm.fleet.effort.source import EffortSource
-from fleetabm.fleet.trips import NO_AREA, Field, Trips, branch, trips_from
-from fleetabm.kernels import Floats, Integers
-
-# What a vessel's next choice can depend on, and the choice that sets each.
-_STATE = {"origin": "port", "last_area": "area", "last_rigging": "rigging"}
+from fleetabm.fleet.trips import NO_AREA, Field, Trips, trips_from
+from fleetabm.kernels import Floats, Integers, appended
 
 
-class SharedEffort(EffortSource):
-    """Habit makes a vessel's trips a Markov chain. `_spread` (rows, states) is the share of each row in each state.
+class SharedEffort(PooledEffort):
+    """Habit makes a vessel's trips a Markov chain. `_spread` (pools, origins, last areas, last riggings) is the share
+    of each pool in each state. An axis that no decision depends on has length 1.
 
-    A part of the state that no decision depends on is left out, so that without habit there is one state.
+    In the sums below, k is the pool, o, b and h the state, v whether it breaks a closure, and a, g and p its choices.
     """
 
-    _spread: Floats
+    def _begin(self) -> None:
+        been, scopes, port = self.knowledge.whereabouts, self.plan.scopes, self.plan.port
+        self._homes = been["home"].copy()
+        # The ports that a vessel can be in. Without a choice of port, that is only its home.
+        self._ports = np.union1d(self._homes, port.possible) if port else np.zeros(1, np.int64)
+        lengths = [
+            self.knowledge.count_of(each) if each in scopes else 1 for each in (Field.LAST_AREA, Field.LAST_RIGGING)
+        ]
+        self._spread = np.zeros((len(been), len(self._ports), *lengths))
+        origin = np.searchsorted(self._ports, self._homes) if port else 0
+        self._spread[
+            np.arange(len(been)), origin, been["last_area"] % lengths[0], been["last_rigging"] % lengths[1]
+        ] = 1.0
+        (pools, origins, *_), areas = self._spread.shape, self.knowledge.areas
+        self._chances = self._grid(vessel=pools, origin=origins, last_area=lengths[0], last_rigging=lengths[1])
+        self._bound = self._grid(vessel=pools, last_rigging=lengths[1], area=areas)
+        self._homeward = self._grid(vessel=pools, origin=origins, area=areas)
 
-    def enter(self, rows: Integers, now: float) -> None:
-        scopes = self.plan.scopes | {Field.ORIGIN} if self.plan.port else self.plan.scopes - {Field.ORIGIN}
-        fields = {name: Field[name.upper()] for name in _STATE}
-        self._sizes = {name: self.knowledge.count_of(field) for name, field in fields.items() if field in scopes}
-        spread = np.zeros((len(rows), math.prod(self._sizes.values())))
-        been = self.knowledge.whereabouts[rows]
-        spread[np.arange(len(rows)), self._state({name: been[name] for name in self._sizes})] = 1.0
-        self._spread = np.concatenate([self._spread, spread]) if rows[0] else spread
+    def _grid(self, **lengths: int) -> Trips:
+        """A trip for each combination of these fields."""
+        return self._trips(
+            **dict(zip(lengths, np.indices(tuple(lengths.values())).reshape(len(lengths), -1), strict=True))
+        )
 
-    def _state(self, parts: dict[str, Integers]) -> Integers | int:
-        return np.ravel_multi_index(tuple(parts.values()), tuple(self._sizes.values())) if parts else 0
+    def _trips(self, vessel: Integers, **fields: Any) -> Trips:
+        home = self._homes[vessel]
+        places = {name: self._ports[fields.get(name, 0)] if self.plan.port else home for name in ("origin", "port")}
+        return trips_from(len(vessel), vessel=vessel, home=home, **(fields | places))
 
     def sail(self, clock: Clock) -> None:
         self.plan.refresh()
-        if self.roster.vessels["number"].any():
-            parts = [self._stretch(*stretch) for stretch in self._stretches(clock)]
-            self._send(np.concatenate([trips for trips, _ in parts]), clock)
-            self.knowledge.record(trips_from(1, area=NO_AREA, count=sum(stayed for _, stayed in parts)))
+        if (number := self._numbers()).any():
+            trips, stayed = self._trips(np.zeros(0, np.int64)), 0.0
+            for start, end, situations in self._stretches(clock):
+                more, chances = self._stretch(start, end, situations, number)
+                trips, stayed = appended(trips, more), stayed + chances - more["count"].sum()
+            self._send(trips, clock)
+            self.knowledge.record(trips_from(1, area=NO_AREA, count=stayed))
 
-    def _chances(self, situations: Integers) -> Trips:
-        """One chance to sail for each row in each state. `occasion` is its place in the flattened spread."""
-        vessels, states = self.roster.vessels, self._spread.shape[1]
-        place = np.flatnonzero(np.repeat(vessels["number"] > 0, states))
-        rows = place // states
-        home = self.knowledge.whereabouts["home"][rows]
-        state = np.unravel_index(place % states, tuple(self._sizes.values())) if self._sizes else ()
-        return trips_from(
-            len(rows), vessel=rows, occasion=place, situation=situations[rows], home=home, port=home,
-            count=vessels["keenness"][rows] * (not self.limits.stopped), days=vessels["trip_days"][rows],
-            **({"origin": home} | dict(zip(self._sizes, state, strict=True))),
-        )  # fmt: skip
+    def _shares(self, chooser: Chooser | None, trips: Trips, situations: Integers, ways: int) -> Floats:
+        """(ways of complying, trips, alternatives)."""
+        if chooser is None:
+            return np.ones((ways, len(trips), 1))
+        found = []
+        for way in range(ways):
+            trips["situation"] = situations[trips["vessel"]] + way
+            found.append(chooser.probabilities(trips))
+        return np.array(found)
 
-    def _outcomes(self, chances: Trips) -> Trips:
-        """Every way that each chance can be taken, with its probability as the count."""
-        sails, breaks = self.plan.chances(chances)
-        chances["count"] = sails
-        trips = branch(chances, "practice", np.column_stack([1 - breaks, breaks]))
-        trips["situation"] += trips["practice"]
-        for field, chooser in {"area": self.plan.area, "rigging": self.plan.rigging, "port": self.plan.port}.items():
-            if chooser:
-                trips = branch(trips, field, chooser.probabilities(trips))
-        return trips
+    def _stretch(self, start: float, end: float, situations: Integers, number: Floats) -> tuple[Trips, float]:
+        """The trips of a part of the step, and the number of chances to sail in it."""
+        plan, pools, chances, shape = self.plan, self._pools, self._chances, self._spread.shape
+        areas, ways = self.knowledge.areas, 1 + plan.sailing.resolve.may_break
+        chances["situation"], chances["days"] = situations[chances["vessel"]], pools["trip_days"][chances["vessel"]]
+        chances["count"] = pools["keenness"][chances["vessel"]] * (not self.limits.stopped)
+        sails, breaks = plan.chances(chances)
+        area = (
+            self._shares(plan.area, chances, situations, ways)
+            * (sails * np.array([1 - breaks, breaks])[:ways])[..., None]
+        )
+        area = area.reshape(ways, *shape, areas)
+        rigging = self._shares(plan.rigging, self._bound, situations, ways).reshape(ways, shape[0], shape[3], areas, -1)
+        port = self._shares(plan.port, self._homeward, situations, 1).reshape(*shape[:2], areas, -1)[..., self._ports]
 
-    def _stretch(self, start: float, end: float, situations: Integers) -> tuple[Trips, float]:
-        """The trips of a part of the step, and the number of chances passed over in it."""
-        vessels, shape = self.roster.vessels, self._spread.shape
-        trips = self._outcomes(self._chances(situations))
-        source, chance = trips["occasion"].copy(), trips["count"].copy()
-        target = trips["vessel"] * np.int64(shape[1]) + self._state({name: trips[_STATE[name]] for name in self._sizes})
-        sails = np.bincount(source, chance, self._spread.size).reshape(shape)
-        chances = self._chances_each((self._spread * sails).sum(axis=1), start, end)
-        visits = np.zeros(shape)
-        for number in range(math.ceil(chances.max()) if self._sizes else 0):
-            here = self._spread * np.clip(chances - number, 0.0, 1.0)[:, None]
-            visits += here
-            arriving = np.bincount(target, here.ravel()[source] * chance, here.size).reshape(shape)
-            self._spread = np.maximum(self._spread - here * sails, 0.0) + arriving
-        visits = (visits if self._sizes else chances[:, None]) * vessels["number"][:, None]
-        trips["count"] *= visits.ravel()[source]
-        return _merged(trips) if self._sizes else trips, float(visits.sum() - trips["count"].sum())
+        leaves = area.sum(axis=(0, 5))
+        each = self._chances_each((self._spread * leaves).sum(axis=(1, 2, 3)), start, end)
+        steady, fishing = self._spread[0].size == 1, 0.0
+        for turn in range(1 if steady else math.ceil(each.max())):
+            here = self._spread * (each if steady else np.clip(each - turn, 0.0, 1.0))[:, None, None, None]
+            bound = np.einsum("kobh,vkobha->vkoha", here, area)
+            fishing = fishing + (rigged := np.einsum("vkoha,vkhag->vkoag", bound, rigging))
+            if not steady:
+                self._arrive(here * leaves, np.einsum("koag,koap->kpag", rigged.sum(axis=0), port))
+        counts = np.einsum("vkoag,koap,k->vkoagp", fishing, port, number)
+        way, pool, *chosen = taken = np.nonzero(counts)
+        fields = dict(zip(("origin", "area", "rigging", "port"), chosen, strict=True))
+        return self._trips(pool, situation=situations[pool] + way, count=counts[taken], **fields), float(each @ number)
+
+    def _arrive(self, leaving: Floats, arriving: Floats) -> None:
+        """Move the spread on by one chance. `arriving` is (pools, ports, areas, riggings)."""
+        self._spread = np.maximum(self._spread - leaving, 0.0)
+        arriving = arriving.sum(axis=tuple(axis for axis in (2, 3) if self._spread.shape[axis] == 1), keepdims=True)
+        self._spread[:, :, : arriving.shape[2], : arriving.shape[3]] += arriving
 
     def _chances_each(self, sails: Floats, start: float, end: float) -> Floats:
-        """The chances that one vessel of each row has, if it takes this share of them."""
-        vessels, schedule = self.roster.vessels, self.schedule
-        if schedule.daily:
-            return (end - start) / (1 + sails * (vessels["trip_days"] - FIRST_CHANCE))
-        years = schedule.years_by(end, vessels["template"]) - schedule.years_by(start, vessels["template"])
+        """The chances that one vessel of each pool has, if it takes this share of them."""
+        days = self._pools["trip_days"]
+        if self.schedule.daily:
+            return (end - start) / (1 + sails * (days - FIRST_CHANCE))
         # No vessel is at sea for longer than there is (FLT-7).
-        most = (end - start) / np.maximum(sails * vessels["trip_days"], 1e-300)
-        return np.minimum(years * vessels["trips_per_year"], most)
-
-
-def _merged(trips: Trips) -> Trips:
-    """One record for trips that differ only in what came before them."""
-    fields = [trips[name] for name in ("vessel", "origin", "situation", "area", "rigging", "port")]
-    code = np.ravel_multi_index(fields, [field.max(initial=0) + 1 for field in fields])
-    _, first, group = np.unique(code, return_index=True, return_inverse=True)
-    merged = trips[first]
-    merged["count"] = np.bincount(group, trips["count"], len(first))
-    return merged
+        most = (end - start) / np.maximum(sails * days, 1e-300)
+        return np.minimum(self._years_between(start, end) * self._pools["trips_per_year"], most)
