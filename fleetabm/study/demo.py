@@ -13,7 +13,7 @@ from fleetabm.fleet.vessel import Vessel
 from fleetabm.inputs.logbook import Logbook, read_logbook
 from fleetabm.scenario.schema import Scenario
 
-SCENARIO, FLEET, LOGBOOK_YEARS, REPLICATES = "baltic-cod", "denmark-trawl", 4, 5
+SCENARIO, FLEET, LOGBOOK_YEARS = "baltic-cod", "denmark-trawl", 4
 # The constants are relative to Bornholm, the first zone by name, as the scenario's are. Another base would shift the
 # log-sum, and with it how often the vessels sail.
 SPECIFICATION = {"formula": "chosen ~ distance + expected_revenue + no_information + habit | season_cos + season_sin"}
@@ -35,5 +35,4 @@ def with_fitted_choice(truth: Scenario, model: FittedModel) -> Scenario:
         f"Where '{FLEET}' fishes was fitted to a synthetic logbook of {LOGBOOK_YEARS} years, simulated with these "
         f"coefficients, and 0 for the rest: {known}. Every other decision is as the scenario gives it."
     )
-    fitted = {f"fleets.{FLEET}.area_choice": {"model": model}}
-    return truth.with_settings(fitted | {"notes": [note, *truth.notes], "replicates": REPLICATES})
+    return truth.with_settings({f"fleets.{FLEET}.area_choice": {"model": model}, "notes": [note, *truth.notes]})
