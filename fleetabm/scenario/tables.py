@@ -58,33 +58,41 @@ def table_of(columns: Mapping[str, Column], unique: tuple[str, ...] = ()) -> Pla
     """The validator of a field that holds a data frame with these columns, and no two rows alike in `unique`."""
 
     def validate(value: Any, info: ValidationInfo) -> pd.DataFrame:
-        table = _open(value, info.context or Files())
-        if not len(table):
-            raise InputError(f"{table.source} has a header but no rows. Fill it in, or leave the key out.")
-        # A spreadsheet user's " Vessel" is the column "vessel".
-        given = {name.strip().casefold(): name for name in table.columns}
-        for name in given:
-            if name not in columns:
-                raise InputError(f"{table.source} has an unknown column '{name}'. {suggestion(name, columns)}")
-        frame = pd.DataFrame(index=range(len(table)))
-        for name, column in columns.items():
-            if name in given:
-                frame[name] = column.read(table, given[name])
-            elif column.default is not None:
-                frame[name] = column.default
-            elif not (column.optional or column.sparse):
-                raise InputError(f"{table.source} has no column '{name}'. Add it.")
-        if unique and (repeated := frame.duplicated(list(unique))).any():
-            row = list(table.rows)[int(repeated.to_numpy().argmax())]
-            raise InputError(f"{table.source}, row {row}: an earlier row has the same {listing(unique)}. Keep one.")
-        for note in table.notes:
-            warnings.warn(f"{table.source}: {note}", stacklevel=1)
-        return frame
+        files = info.context or Files()
+        if files.tables_checked and isinstance(value, pd.DataFrame):
+            return value
+        return read_columns(open_rows(value, files), columns, unique)
 
     return PlainValidator(validate)
 
 
-def _open(value: Any, files: Files) -> Table:
+def read_columns(table: Table, columns: Mapping[str, Column], unique: tuple[str, ...] = ()) -> pd.DataFrame:
+    """A checked data frame, with a row for each of the table's."""
+    if not len(table):
+        raise InputError(f"{table.source} has a header but no rows. Fill it in, or leave the key out.")
+    # A spreadsheet user's " Vessel" is the column "vessel".
+    given = {name.strip().casefold(): name for name in table.columns}
+    for name in given:
+        if name not in columns:
+            raise InputError(f"{table.source} has an unknown column '{name}'. {suggestion(name, columns)}")
+    frame = pd.DataFrame(index=range(len(table)))
+    for name, column in columns.items():
+        if name in given:
+            frame[name] = column.read(table, given[name])
+        elif column.default is not None:
+            frame[name] = column.default
+        elif not (column.optional or column.sparse):
+            raise InputError(f"{table.source} has no column '{name}'. Add it.")
+    if unique and (repeated := frame.duplicated(list(unique))).any():
+        row = list(table.rows)[int(repeated.to_numpy().argmax())]
+        raise InputError(f"{table.source}, row {row}: an earlier row has the same {listing(unique)}. Keep one.")
+    for note in table.notes:
+        warnings.warn(f"{table.source}: {note}", stacklevel=1)
+    return frame
+
+
+def open_rows(value: Any, files: Files) -> Table:
+    """A file by its name, a list of rows or a data frame."""
     if isinstance(value, str | Path):
         return read_table(files.find(value))
     if isinstance(value, list) and all(isinstance(row, Mapping) for row in value):
