@@ -70,6 +70,8 @@ class Files:
 
     folder: Path = field(default_factory=Path)
     hashes: dict[str, str] = field(default_factory=dict)
+    # Whether the data frames come from a scenario that was checked. Reading them again is most of a check's time.
+    tables_checked: bool = False
 
     def find(self, name: str | Path) -> Path:
         # A file written on Windows must open elsewhere too.
@@ -96,8 +98,13 @@ class Section(BaseModel):
     @classmethod
     def checked(cls, data: Mapping[str, Any], source: str, files: Files | None = None) -> Self:
         """Validate `data` in full. `source` names it in an error."""
+        return cls.validated(data, source, files or Files())
+
+    @classmethod
+    def validated(cls, data: Mapping[str, Any], source: str, files: Files) -> Self:
+        """The schema's checks alone, without what a subclass adds to `checked`."""
         try:
-            return cls.model_validate(data, context=files or Files())
+            return cls.model_validate(data, context=files)
         except ValidationError as error:
             raise InputError("\n".join(f"{source}: {_describe(fault)}" for fault in error.errors())) from None
 
