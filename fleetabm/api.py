@@ -1,6 +1,6 @@
 """The main job and its steps, as the command line calls them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,8 @@ from fleetabm.errors import InputError
 from fleetabm.experiment.behaviour import behaviour_tables
 from fleetabm.experiment.folder import DEMO_LOGBOOK_FILE, LEFT_OUT_FILE, MODEL_FILES, FolderWriter, choose_folder
 from fleetabm.experiment.results import Results
-from fleetabm.experiment.runner import Progress, check_workers, run_experiment, silent
+from fleetabm.experiment.runner import Progress, run_experiment, silent
+from fleetabm.experiment.workers import Workers
 from fleetabm.fleet.vessel import Vessel
 from fleetabm.inputs.data_sets import DataSet
 from fleetabm.inputs.logbook import Logbook
@@ -42,19 +43,23 @@ def _left_out(data: Reading, *fits: DecisionFit) -> bytes:
     return rows.to_csv(index=False).encode("utf-8-sig")
 
 
-def _simulate(
-    scenario: Scenario,
-    folder: Path,
-    workers: int,
-    vessel_class: VesselClass,
-    progress: Progress,
-    other_files: Mapping[str, bytes],
-) -> Results:
-    results = run_experiment(scenario, folder, workers, vessel_class, progress, other_files)
-    progress("Drawing the report", 0, 1)
-    write_report(results)
-    progress("Drawing the report", 1, 1)
-    return results
+def _check_replicates(scenario: Scenario, settings: Mapping[str, Any]) -> None:
+    if scenario.deterministic and settings.get("replicates", 1) > 1:
+        raise InputError("A deterministic run has one replicate, since all would be alike. Remove --replicates.")
+
+
+def _reporter(write: Callable[[Results], None], progress: Progress) -> Callable[[Results], None]:
+    def report(results: Results) -> None:
+        progress("Drawing the report", 0, 1)
+        write(results)
+        progress("Drawing the report", 1, 1)
+
+    return report
+
+
+def _simulate(scenario: Scenario, settings: Mapping[str, Any], progress: Progress, **options: Any) -> Results:
+    _check_replicates(scenario, settings)
+    return run_experiment(scenario, progress=progress, report=_reporter(write_report, progress), **options)
 
 
 def run(
@@ -64,8 +69,10 @@ def run(
     years: int | None = None,
     replicates: int | None = None,
     seed: int | None = None,
+    deterministic: bool = False,
     settings: Settings = None,
     workers: int = 1,
+    scheduler: str | None = None,
     overwrite: bool = False,
     vessel_class: VesselClass = Vessel,
     progress: Progress = silent,
@@ -74,12 +81,23 @@ def run(
 
     `settings` changes scenario keys by their dotted paths. Without `out`, results go to the first free name of
     `results`, `results-2` and so on. `vessel_class` is a subclass of `Vessel`, or maps vessels' names to such.
+    A folder where the same experiment broke off is resumed. `scheduler` is the address of a Dask scheduler.
     """
-    folder = choose_folder(out, overwrite)
+    choose_folder(out, overwrite, resume=True)
     if not isinstance(scenario, Scenario):
         scenario = load_scenario(scenario)
-    scenario = scenario.with_settings(_merged(settings, years=years, replicates=replicates, seed=seed))
-    return _simulate(scenario, folder, workers, vessel_class, progress, {})
+    settings = _merged(settings, years=years, replicates=replicates, seed=seed, deterministic=deterministic or None)
+    scenario = scenario.with_settings(settings)
+    with Workers(workers, scheduler) as pool:
+        return _simulate(
+            scenario, settings, progress, out=out, workers=pool, overwrite=overwrite, vessel_class=vessel_class
+        )
+
+
+def _changed(scenario: Scenario | str | Path, settings: Mapping[str, Any]) -> Scenario:
+    scenario = (scenario if isinstance(scenario, Scenario) else load_scenario(scenario)).with_settings(settings)
+    _check_replicates(scenario, settings)
+    return scenario
 
 
 def fit_decisions(
@@ -145,8 +163,10 @@ def run_study(
     years: int | None = None,
     replicates: int | None = None,
     seed: int | None = None,
+    deterministic: bool = False,
     settings: Settings = None,
     workers: int = 1,
+    scheduler: str | None = None,
     overwrite: bool = False,
     progress: Progress = silent,
 ) -> Results:
@@ -155,11 +175,15 @@ def run_study(
     `stock` is a stock file or a built-in name. Without it, catch rates stay fixed. The other arguments are those of
     `fit_logbook` and `run`.
     """
-    folder = choose_folder(out, overwrite)
-    check_workers(workers)
-    settings = _merged(settings, years=years, replicates=replicates, seed=seed)
-    scenario = study_scenario(logbook, close, only, season, stock, test_from, reference_years, spec, settings, progress)
-    return _simulate(scenario, folder, workers, Vessel, progress, {LEFT_OUT_FILE: _left_out(logbook)})
+    choose_folder(out, overwrite, resume=True)
+    settings = _merged(settings, years=years, replicates=replicates, seed=seed, deterministic=deterministic or None)
+    # Opened first, so that a wrong address is refused before a long fit.
+    with Workers(workers, scheduler) as pool:
+        scenario = study_scenario(
+            logbook, close, only, season, stock, test_from, reference_years, spec, settings, progress
+        )
+        files = {LEFT_OUT_FILE: _left_out(logbook)}
+        return _simulate(scenario, settings, progress, out=out, workers=pool, overwrite=overwrite, other_files=files)
 
 
 def run_demo(
@@ -168,19 +192,21 @@ def run_demo(
     years: int | None = None,
     replicates: int | None = None,
     seed: int | None = None,
+    deterministic: bool = False,
     settings: Settings = None,
     workers: int = 1,
+    scheduler: str | None = None,
     overwrite: bool = False,
     progress: Progress = silent,
 ) -> Results:
     """Fit a synthetic logbook of the Danish trawlers of `baltic-cod`, and run that scenario with the fitted model."""
-    folder = choose_folder(out, overwrite)
-    check_workers(workers)
-    settings = _merged(settings, years=years, replicates=replicates, seed=seed)
-    truth = load_scenario(demo.SCENARIO)
-    progress("Writing a synthetic logbook", 0, 1)
-    logbook, content = demo.synthetic_logbook(truth)
-    progress("Writing a synthetic logbook", 1, 1)
-    model = fit_logbook(logbook, spec=demo.SPECIFICATION, progress=progress).model
-    scenario = demo.with_fitted_choice(truth, model).with_settings(settings)
-    return _simulate(scenario, folder, workers, Vessel, progress, {DEMO_LOGBOOK_FILE: content})
+    choose_folder(out, overwrite, resume=True)
+    settings = _merged(settings, years=years, replicates=replicates, seed=seed, deterministic=deterministic or None)
+    with Workers(workers, scheduler) as pool:
+        truth = load_scenario(demo.SCENARIO)
+        progress("Writing a synthetic logbook", 0, 1)
+        logbook, content = demo.synthetic_logbook(truth)
+        progress("Writing a synthetic logbook", 1, 1)
+        model = fit_logbook(logbook, spec=demo.SPECIFICATION, progress=progress).model
+        scenario, files = demo.with_fitted_choice(truth, model).with_settings(settings), {DEMO_LOGBOOK_FILE: content}
+        return _simulate(scenario, settings, progress, out=out, workers=pool, overwrite=overwrite, other_files=files)

@@ -27,7 +27,7 @@ class Fishery(mesa.Model):
     def __init__(
         self, scenario: Scenario, regime: str | None = None, replicate: int = 1, vessel_class: VesselClass = Vessel
     ) -> None:
-        streams = Streams(scenario.seed, replicate)
+        scenario, streams = scenario.drawn(replicate), Streams(scenario.seed, replicate)
         super().__init__(rng=streams("mesa"))
         self.regime = next(iter(scenario.regimes)) if regime is None else regime
         require_known(scenario.name, "regime", [self.regime], scenario.regimes)

@@ -14,6 +14,7 @@ from fleetabm.experiment.behaviour import MEANINGS
 from fleetabm.scenario import decisions, economics, fleets, gears, regimes, schema, stock_recruitment, stocks
 from fleetabm.scenario.economics import Priced
 from fleetabm.scenario.section import Section
+from fleetabm.scenario.uncertainty import Parameter, Uncertainty
 from fleetabm.study.specification import AREA_KEYS, SHARED_KEYS, FitSpecification
 
 ROOT = Path(__file__).parents[1]
@@ -62,6 +63,14 @@ def test_the_stock_example_runs():
     assert stock["inflow"].any() and (stock["reproductive_ssb"] < stock["effective_ssb"]).all()
 
 
+def test_the_uncertainty_example_draws():
+    scenario = fleetabm.load_scenario("baltic-cod").with_settings(tomllib.loads(blocks("experiments.md", "toml")[0]))
+    assert [row.key for row in scenario.drawn(1).drawn_values] == [
+        "stocks.cod_east.recruitment_cv",
+        "fleets.*.catchability",
+    ]
+
+
 def keys_of(*modules):
     """The keys of the sections that these modules define."""
     sections = [each for module in modules for each in vars(module).values() if isinstance(each, type)]
@@ -74,6 +83,7 @@ def test_every_public_name_and_key_is_in_the_manual():
         "python.md": [name for name in fleetabm.__all__ if getattr(fleetabm, name)],
         "scenarios.md": keys_of(decisions, economics, fleets, gears, regimes, schema),
         "stocks.md": keys_of(stocks, stock_recruitment) - set(Priced.model_fields),
+        "experiments.md": [*Parameter.model_fields, *Uncertainty.model_fields],
         "closure-study.md": AREA_KEYS | SHARED_KEYS,
         "fitting.md": FitSpecification.model_fields.keys() - AREA_KEYS - SHARED_KEYS,
         "decisions.md": [term for terms in MEANINGS.values() for term in terms],

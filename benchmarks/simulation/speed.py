@@ -16,7 +16,8 @@ import textbook
 
 import fleetabm
 from fleetabm.clock import STEPS_PER_YEAR, Step
-from fleetabm.experiment.runner import run_experiment, silent
+from fleetabm.experiment.runner import run_experiment
+from fleetabm.experiment.workers import Workers
 
 
 def scenario(step: Step, years: int) -> dict[str, Any]:
@@ -57,7 +58,7 @@ def scenario(step: Step, years: int) -> dict[str, Any]:
 
 def with_fleetabm(data: dict[str, Any], out: Path) -> None:
     """All that `fleetabm.run` does but draw the report, which the peer does not have."""
-    run_experiment(fleetabm.load_scenario(data), out, 1, fleetabm.Vessel, silent, {})
+    run_experiment(fleetabm.load_scenario(data), out, Workers(), overwrite=True)
 
 
 def with_textbook(data: dict[str, Any], out: Path) -> None:

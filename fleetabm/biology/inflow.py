@@ -27,6 +27,8 @@ class InflowYears:
             return False
         if inflow.every is None:
             return year in (inflow.years or ())
+        if inflow.regular:
+            return year % (inflow.every - inflow.autocorrelation) < 1
         while 1.0 < (draw := uniform(self._stream, 0, year, 0) * inflow.every) <= 1.0 + inflow.autocorrelation:
             year -= 1
         return draw <= 1.0

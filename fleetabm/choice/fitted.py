@@ -53,6 +53,15 @@ class FittedModel:
         return list(self._specification.random_terms)
 
     @property
+    def nest_parameters(self) -> list[str]:
+        """The names of a nested logit's nest parameters."""
+        return list(dict.fromkeys(self._specification.nest_parameters.values()))
+
+    def with_params(self, params: pd.Series) -> "FittedModel":
+        """The same model with other values of its parameters."""
+        return FittedModel(self._specification, params[self.params.index], self.covariance, self.metadata)
+
+    @property
     def _values(self) -> Floats:
         return np.array(self.params[self._specification.names], dtype=np.float64)
 

@@ -26,11 +26,11 @@ def _fleetabm(
     """If the rules change, what will the vessels do, and what follows for the fish and the money?"""
 
 
-def _folder(out: Path | None, overwrite: bool) -> Path:
+def _folder(out: Path | None, overwrite: bool, resume: bool = False) -> Path:
     """Settle where results go before a large logbook is read."""
     from fleetabm.experiment.folder import choose_folder
 
-    return choose_folder(out, overwrite)
+    return choose_folder(out, overwrite, resume)
 
 
 def _read(path: Path, columns: list[str] | None, **options: Any) -> "fleetabm.Logbook":
@@ -43,7 +43,9 @@ def demo(
     years: opt.Years = None,
     replicates: opt.Replicates = None,
     seed: opt.Seed = None,
+    deterministic: opt.Deterministic = False,
     workers: opt.Workers = 1,
+    scheduler: opt.Scheduler = None,
     settings: opt.Settings = None,
     overwrite: opt.Overwrite = False,
 ) -> None:
@@ -51,7 +53,7 @@ def demo(
     with progress_bars() as progress:
         results = fleetabm.run_demo(
             out=out, years=years, replicates=replicates, seed=seed, settings=opt.settings(settings), workers=workers,
-            overwrite=overwrite, progress=progress,
+            scheduler=scheduler, deterministic=deterministic, overwrite=overwrite, progress=progress,
         )  # fmt: skip
     show_results(results)
 
@@ -80,12 +82,15 @@ def study(
     years: opt.Years = None,
     replicates: opt.Replicates = None,
     seed: opt.Seed = None,
+    deterministic: opt.Deterministic = False,
     workers: opt.Workers = 1,
+    scheduler: opt.Scheduler = None,
     settings: opt.Settings = None,
     overwrite: opt.Overwrite = False,
 ) -> None:
     """Fit a logbook, then simulate its fleet with and without a closure."""
-    changes, reference, folder = opt.settings(settings), opt.year_range(reference_years), _folder(out, overwrite)
+    changes, reference = opt.settings(settings), opt.year_range(reference_years)
+    _folder(out, overwrite, resume=True)
     trips = _read(
         logbook, column, fleet=fleet, regime=regime, replicate=replicate, zones=zones, weight_unit=weight_unit,
         encoding=encoding, decimal=decimal, date_order=date_order,
@@ -94,8 +99,8 @@ def study(
     with progress_bars() as progress:
         results = fleetabm.run_study(
             trips, close=close, only=only or (), season=season, stock=stock, spec=spec, test_from=test_from,
-            reference_years=reference, out=folder, years=years, replicates=replicates, seed=seed, settings=changes,
-            workers=workers, overwrite=overwrite, progress=progress,
+            reference_years=reference, out=out, years=years, replicates=replicates, seed=seed, settings=changes,
+            workers=workers, scheduler=scheduler, deterministic=deterministic, overwrite=overwrite, progress=progress,
         )  # fmt: skip
     show_results(results)
 
@@ -175,12 +180,14 @@ def fit(
 
 @app.command()
 def run(
-    scenario: Annotated[str, typer.Argument(metavar="SCENARIO", help="A scenario file, or a built-in name.")],
+    scenario: opt.ScenarioName,
     out: opt.Out = None,
     years: opt.Years = None,
     replicates: opt.Replicates = None,
     seed: opt.Seed = None,
+    deterministic: opt.Deterministic = False,
     workers: opt.Workers = 1,
+    scheduler: opt.Scheduler = None,
     settings: opt.Settings = None,
     overwrite: opt.Overwrite = False,
 ) -> None:
@@ -188,6 +195,6 @@ def run(
     with progress_bars() as progress:
         results = fleetabm.run(
             scenario, out=out, years=years, replicates=replicates, seed=seed, settings=opt.settings(settings),
-            workers=workers, overwrite=overwrite, progress=progress,
+            workers=workers, scheduler=scheduler, deterministic=deterministic, overwrite=overwrite, progress=progress,
         )  # fmt: skip
     show_results(results)

@@ -14,6 +14,7 @@ def _option(panel: str, flag: str, metavar: str | None, help: str, **more: Any) 
     return Option(flag, metavar=metavar, help=help, rich_help_panel=panel, show_default=False, **more)
 
 
+ScenarioName = Annotated[str, Argument(metavar="SCENARIO", help="A scenario file, or a built-in name.")]
 LogbookFile = Annotated[Path, Argument(metavar="LOGBOOK", help="Trips, as CSV, Excel or Parquet.")]
 DataFile = Annotated[
     Path,
@@ -73,11 +74,17 @@ ReferenceYears = Annotated[
 ]
 
 Out = Annotated[Path | None, _option("Run", "--out", "DIR", "By default the first free of results, results-2, ...")]
-Overwrite = Annotated[bool, _option("Run", "--overwrite", None, "Replace an earlier run's files in that folder.")]
+Overwrite = Annotated[bool, _option("Run", "--overwrite", None, "Replace an earlier run there, finished or not.")]
 Years = Annotated[int | None, _option("Run", "--years", "N", "Years to simulate.", min=1)]
 Replicates = Annotated[int | None, _option("Run", "--replicates", "N", "Runs of each regime.", min=1)]
 Seed = Annotated[int | None, _option("Run", "--seed", "N", "The same seed gives the same tables.", min=0)]
 Workers = Annotated[int, _option("Run", "--workers", "N", "Processes to share the replicates among.", min=1)]
+Scheduler = Annotated[
+    str | None, _option("Run", "--scheduler", "ADDRESS", "Run on a Dask cluster, such as tcp://HOST:8786.")
+]
+Deterministic = Annotated[
+    bool, _option("Run", "--deterministic", None, "One run with no noise and no draws, and agents as shares.")
+]
 Settings = Annotated[list[str] | None, _option("Run", "--set", "KEY=VALUE", "Change a scenario key; repeatable.")]
 
 

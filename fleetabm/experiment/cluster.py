@@ -20,7 +20,7 @@ class Cluster:
     """Dask gives the jobs of a worker that dies to another, and a worker may join at any time."""
 
     def __init__(self, address: str) -> None:
-        self._address, self._names = address, dict[bytes, str]()
+        self._address, self._names = address, dict[int, str]()
         try:
             self._client = distributed.Client(address, set_as_default=False)
         except (OSError, ValueError, RuntimeError) as error:
@@ -38,11 +38,11 @@ class Cluster:
 
     def submit(self, parcel: bytes, job: bytes) -> Any:
         with self._connection():
-            if parcel not in self._names:
+            if id(parcel) not in self._names:
                 # Scattered data dies with its worker. The scheduler keeps a plugin, and gives it to every newcomer.
-                self._names[parcel] = f"fleetabm-{uuid4().hex}"
-                self._client.register_plugin(self._plugin(parcel), name=self._names[parcel])
-            return self._client.submit(self._task, self._names[parcel], job, key=f"fleetabm-job-{uuid4().hex}")
+                self._names[id(parcel)] = f"fleetabm-{uuid4().hex}"
+                self._client.register_plugin(self._plugin(parcel), name=self._names[id(parcel)])
+            return self._client.submit(self._task, self._names[id(parcel)], job, key=f"fleetabm-job-{uuid4().hex}")
 
     def result(self, future: Any) -> Any:
         with self._connection():
@@ -57,13 +57,16 @@ class Cluster:
         return value
 
     def release(self, parcel: bytes) -> None:
-        if (name := self._names.pop(parcel, None)) and self._client.status == "running":
+        self._unregister(self._names.pop(id(parcel), None))
+
+    def _unregister(self, name: str | None) -> None:
+        if name and self._client.status == "running":
             with suppress(OSError):
                 self._client.unregister_worker_plugin(name)
 
     def close(self) -> None:
-        for parcel in list(self._names):
-            self.release(parcel)
+        for name in self._names.values():
+            self._unregister(name)
         self._client.close()
 
     @contextmanager

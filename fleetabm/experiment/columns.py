@@ -8,6 +8,7 @@ import pyarrow as pa
 
 _TEXT, _WHOLE, _NUMBER, _TIME = pa.string(), pa.int64(), pa.float64(), pa.timestamp("ms")
 MONEY = "money"
+QUANTILES = {"minimum": 0.0, "q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95, "maximum": 1.0}
 
 # The lines of the accounts, which are the columns of vessels, economics, ports and countries: unit, description.
 ACCOUNT_LINES = {
@@ -119,6 +120,13 @@ COLUMNS: dict[str, tuple[pa.DataType, str, str]] = {
     "difference": (_NUMBER, "", "the mean paired difference from the first regime"),
     "low": (_NUMBER, "", "the lower end of the 95% interval of that mean; missing with one replicate"),
     "high": (_NUMBER, "", "the upper end"),
+    "mean_error": (_NUMBER, "", "the Monte Carlo standard error of mean; missing with one replicate"),
+    "difference_error": (_NUMBER, "", "the Monte Carlo standard error of difference"),
+    "difference_q05": (_NUMBER, "", "5% of the replicates have a lower paired difference"),
+    "difference_q95": (_NUMBER, "", "5% of the replicates have a higher paired difference"),
+    "sd": (_NUMBER, "", "the standard deviation over replicates; missing with one"),
+    **{name: (_NUMBER, "", f"the {share:.0%} quantile over replicates") for name, share in QUANTILES.items()},
+    "key": (_TEXT, "", "the dotted path of a key of the scenario"),
     "decision": (_TEXT, "", "what the model explains"),
     "term": (_TEXT, "", "the coefficient's name"),
     "estimate": (_NUMBER, "", "utility for one unit of the term"),
@@ -126,6 +134,28 @@ COLUMNS: dict[str, tuple[pa.DataType, str, str]] = {
     "meaning": (_TEXT, "", "what one unit of the term is"),
     "model": (_TEXT, "", "the fitted model or a naive rival"),
     "log_loss": (_NUMBER, "", "the mean of -ln(probability of what was chosen); lower is better"),
+    "stage": (_WHOLE, "", "the stage of the calibration, from 1"),
+    "series": (_TEXT, "", "the name of a table of observations"),
+    "row": (_WHOLE, "", "the observation's row in its file"),
+    "quarter": (_WHOLE, "", "of the year, from 1"),
+    "month": (_WHOLE, "", "of the year, from 1"),
+    "observed": (_NUMBER, "", "in the row's unit"),
+    "before": (_NUMBER, "", "the model's value before calibration; missing for a key that the scenario did not give"),
+    "after": (_NUMBER, "", "the model's value after calibration"),
+    "percent_before": (_NUMBER, "%", "100 (observed - before) / before; missing where only before is 0"),
+    "percent_after": (_NUMBER, "%", "100 (observed - after) / after; missing where only after is 0"),
+    "chi_square_before": (_NUMBER, "", "weight x (observed - before)^2 / before"),
+    "chi_square_after": (_NUMBER, "", "weight x (observed - after)^2 / after"),
+    "lower_bound": (_NUMBER, "", "the least that the search could try"),
+    "upper_bound": (_NUMBER, "", "the most that the search could try"),
+    "verdict": (_TEXT, "", "how the value was found, or why it cannot be trusted"),
+    "against": (_TEXT, "", "what x is, and its unit"),
+    "x": (_NUMBER, "", "where the curve is read"),
+    "point": (_WHOLE, "", "the point of the sweep, from 1"),
+    "outcome": (_TEXT, "", "the regime's mean, or its paired difference from the first regime"),
+    "index": (_TEXT, "", "mu_star, mu or sigma (Morris); total or first_order (Sobol)"),
+    "noise": (_NUMBER, "", "the index that Monte Carlo error alone would give; missing with one replicate"),
+    "doubt": (_TEXT, "", "constant, noise or few samples; empty if there is none"),
     "top1": (_NUMBER, "", "the share of cases whose choice was the likeliest; a tie shares the credit"),
 }
 

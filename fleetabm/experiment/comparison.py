@@ -16,6 +16,8 @@ _YEARLY = {
 }
 NPVS = ("owners_npv", "treasury_npv", "society_npv")
 SSB, FINAL_SSB = "ssb", "final_ssb"
+_COLUMNS = ["measure", "regime", "mean", "difference", "low", "high", "unit"]
+_COLUMNS += ["mean_error", "difference_error", "difference_q05", "difference_q95"]
 
 
 def measures(tables: Mapping[str, pa.Table], first_year: int, years: int) -> dict[str, float]:
@@ -56,7 +58,7 @@ def compare(runs: Mapping[str, list[dict[str, float]]]) -> pd.DataFrame:
             gap = frame[measure] - first[measure]
             margin = stdtrit(len(gap) - 1, 0.975) * gap.sem() if len(gap) > 1 else np.nan
             middle = gap.mean()
-            rows.append(
-                (measure, regime, frame[measure].mean(), middle, middle - margin, middle + margin, _unit(measure))
-            )
-    return pd.DataFrame(rows, columns=["measure", "regime", "mean", "difference", "low", "high", "unit"])
+            means = (frame[measure].mean(), middle, middle - margin, middle + margin)
+            spread = (frame[measure].sem(), gap.sem(), *gap.quantile([0.05, 0.95]))
+            rows.append((measure, regime, *means, _unit(measure), *spread))
+    return pd.DataFrame(rows, columns=_COLUMNS)

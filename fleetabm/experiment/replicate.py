@@ -12,6 +12,7 @@ from fleetabm.scenario.schema import Scenario
 
 def run_replicate(scenario: Scenario, regime: str, replicate: int, vessel_class: VesselClass) -> dict[str, pa.Table]:
     """The simulation tables of one regime in one replicate, by name."""
+    scenario = scenario.drawn(replicate)
     model = Fishery(scenario, regime, replicate, vessel_class)
     sheets = Sheets({"regime": regime, "replicate": replicate}, scenario.synthetic)
     parts = (scenario, model, sheets)

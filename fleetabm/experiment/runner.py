@@ -1,111 +1,103 @@
 """Every regime in every replicate, streamed to a result folder."""
 
-import multiprocessing
-import pickle
-from collections import defaultdict, deque
-from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import Future, ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from contextlib import closing
 from pathlib import Path
 
-import numba
-import pyarrow as pa
-
-from fleetabm.errors import InputError
 from fleetabm.experiment.behaviour import behaviour_tables
+from fleetabm.experiment.columns import labelled
 from fleetabm.experiment.comparison import compare, measures
-from fleetabm.experiment.folder import REPORT_FILE, FolderWriter
+from fleetabm.experiment.fingerprint import fingerprint
+from fleetabm.experiment.folder import REPORT_FILE
+from fleetabm.experiment.parts import to_part
 from fleetabm.experiment.replicate import run_replicate
 from fleetabm.experiment.results import Results
+from fleetabm.experiment.resuming import ResumingWriter, folder_for, log
+from fleetabm.experiment.workers import Workers
+from fleetabm.experiment.yearly import Yearly
+from fleetabm.fleet.vessel import Vessel
 from fleetabm.model import Fishery, VesselClass
+from fleetabm.scenario.draws import Draw
 from fleetabm.scenario.files import save_scenario
 from fleetabm.scenario.schema import Scenario
 
 # Told the name of a stage, how much of it is done, and how much there is.
 Progress = Callable[[str, int, int], None]
-Tables = dict[str, pa.Table]
+# All that a worker is sent, besides the regime and the replicate of each run.
+Shared = tuple[Scenario, VesselClass]
 
 
 def silent(stage: str, done: int, total: int) -> None:
     """Show no progress."""
 
 
-def check_workers(workers: int) -> None:
-    if workers < 1:
-        raise InputError(f"--workers must be 1 or more, not {workers}.")
-
-
 def run_experiment(
     scenario: Scenario,
-    folder: Path,
-    workers: int,
-    vessel_class: VesselClass,
-    progress: Progress,
-    other_files: Mapping[str, bytes],
+    out: str | Path | None,
+    workers: Workers,
+    *,
+    overwrite: bool = False,
+    vessel_class: VesselClass = Vessel,
+    progress: Progress = silent,
+    other_files: Mapping[str, bytes] = {},
+    report: Callable[[Results], None] | None = None,
 ) -> Results:
-    """Simulate, and write everything but the report to a folder that `choose_folder` passed."""
-    check_workers(workers)
-    jobs = [(regime, replicate) for replicate in range(1, scenario.replicates + 1) for regime in scenario.regimes]
-    progress("Simulating", 0, len(jobs))
+    """Simulate on workers that are open, or go on where this experiment broke off. The folder is complete last."""
+    identity = fingerprint(scenario, vessel_class, other_files)
+    folder = folder_for(out, overwrite, identity)
+    progress("Simulating", 0, runs := scenario.replicates * len(scenario.regimes))
     # Whatever only a built model can refuse is refused here, while earlier results are still in place.
     for regime in scenario.regimes:
         Fishery(scenario, regime, vessel_class=vessel_class)
-    if workers > 1:
-        _require_importable(vessel_class)
-    runs = defaultdict(list)
+    workers.require_sendable((scenario, vessel_class))
     details = {"seed": scenario.seed, "replicates": scenario.replicates, "inputs": scenario.input_hashes}
-    with FolderWriter(folder, details, scenario.synthetic) as writer:
-        save_scenario(scenario, writer.claim)
+    with ResumingWriter(folder, details | {"fingerprint": identity}, scenario.synthetic, overwrite) as writer:
+        if writer.record.get("tables_written"):
+            log.warning(f"Resuming '{folder}': all its tables are written.")
+            progress("Simulating", runs, runs)
+        else:
+            _describe(scenario, writer, other_files, report is not None)
+            _simulate((scenario, vessel_class), writer, workers, progress)
+        writer.publish()
+        results = Results(folder, writer.record)
+        if report:
+            report(results)
+    return results
+
+
+def _describe(scenario: Scenario, writer: ResumingWriter, other_files: Mapping[str, bytes], reported: bool) -> None:
+    save_scenario(scenario, writer.claim)
+    if reported:
         writer.claim(REPORT_FILE)
-        choices = {name: fleet.decisions for name, fleet in scenario.fleets.items()}
-        for name, table in behaviour_tables(choices).items():
-            writer.append(name, table)
-        for name, content in other_files.items():
-            writer.claim(name).write_bytes(content)
-        for done, tables in enumerate(_simulate(scenario, jobs, min(workers, len(jobs)), vessel_class)):
+    for name, table in behaviour_tables({name: fleet.decisions for name, fleet in scenario.fleets.items()}).items():
+        writer.append(name, table)
+    for name, content in other_files.items():
+        writer.claim(name).write_bytes(content)
+
+
+def _simulate(shared: Shared, writer: ResumingWriter, workers: Workers, progress: Progress) -> None:
+    scenario = shared[0]
+    jobs = [(regime, replicate) for replicate in range(1, scenario.replicates + 1) for regime in scenario.regimes]
+    by_regime, yearly = defaultdict(list), Yearly(scenario)
+    with closing(writer.parts(workers, _run, shared, jobs, len(jobs))) as parts:
+        for number, ((regime, replicate), tables) in enumerate(zip(jobs, parts, strict=True)):
             for name, table in tables.items():
                 writer.append(name, table)
-            runs[jobs[done][0]].append(measures(tables, scenario.first_year, scenario.years))
-            progress("Simulating", done + 1, len(jobs))
-        writer.append("comparison", compare(runs))
-    return Results(folder)
+            by_regime[regime].append(measures(tables, scenario.first_year, scenario.years))
+            yearly.add(regime, replicate, tables)
+            progress("Simulating", number + 1, len(jobs))
+    writer.append("comparison", compare(by_regime))
+    if len(series := yearly.table()):
+        writer.append("yearly", series)
 
 
-def _require_importable(vessel_class: VesselClass) -> None:
-    try:
-        pickle.dumps(vessel_class)
-    except (pickle.PicklingError, AttributeError):
-        raise InputError(
-            "Workers must import vessel_class. Define it at the top of a file, or use one worker."
-        ) from None
-
-
-def _simulate(
-    scenario: Scenario, jobs: list[tuple[str, int]], workers: int, vessel_class: VesselClass
-) -> Iterator[Tables]:
-    """Each job's tables, in the order of the jobs whichever finishes first."""
-    if workers == 1:
-        for regime, replicate in jobs:
-            yield run_replicate(scenario, regime, replicate, vessel_class)
-        return
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _one_thread)
-    try:
-        # Only a few jobs are out at once, so finished tables cannot pile up in memory.
-        waiting: deque[Future[Tables]] = deque()
-        for regime, replicate in jobs:
-            waiting.append(pool.submit(run_replicate, scenario, regime, replicate, vessel_class))
-            if len(waiting) > 2 * workers:
-                yield waiting.popleft().result()
-        while waiting:
-            yield waiting.popleft().result()
-    except BrokenProcessPool:
-        raise InputError(
-            'A worker stopped unexpectedly. In a script, put the call under `if __name__ == "__main__":`. '
-            "In a notebook with your own Vessel class, or if memory ran out, use one worker."
-        ) from None
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def _one_thread() -> None:
-    numba.set_num_threads(1)
+def _run(shared: Shared, job: tuple[str, int]) -> bytes:
+    (scenario, vessel_class), (regime, replicate) = shared, job
+    scenario = scenario.drawn(replicate)
+    tables = run_replicate(scenario, regime, replicate, vessel_class)
+    # The regimes share a replicate's draws, so only the first writes them.
+    if scenario.drawn_values and regime == next(iter(scenario.regimes)):
+        columns = dict(zip(Draw._fields, map(list, zip(*scenario.drawn_values, strict=True)), strict=True))
+        tables["draws"] = labelled({"replicate": replicate} | columns, scenario.synthetic)
+    return to_part(tables)

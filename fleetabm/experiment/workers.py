@@ -2,7 +2,7 @@
 
 import pickle
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from typing import Any, Protocol, Self, TypeVar
 
 from fleetabm.errors import InputError
@@ -52,7 +52,14 @@ class Workers:
         if pool:
             pool.close()
 
-    def map(self, function: Callable[[Shared, Job], Result], shared: Shared, jobs: Iterable[Job]) -> Iterator[Result]:
+    def require_sendable(self, shared: Any) -> None:
+        """Refuse now what `map` would refuse only once it starts."""
+        if self._pool:
+            pack(shared)
+
+    def map(
+        self, function: Callable[[Shared, Job], Result], shared: Shared, jobs: Iterable[Job]
+    ) -> Generator[Result, None, None]:
         """`function(shared, job)` for each job, in the order of the jobs. It must leave `shared` as it finds it.
 
         `function` and `shared` go to each process once. A job itself should be small, plain data.

@@ -92,6 +92,25 @@ def about_behaviour(scenario: Scenario) -> Iterator[str]:
                 yield f"{subject} was fitted with news each {step}, but gets it each {scenario.step}."
 
 
+def about_chance(scenario: Scenario) -> Iterator[str]:
+    """What the replicates differ by, and so what the intervals cover."""
+    keys = [parameter.key for parameter in scenario.uncertainty.parameters]
+    drawn = ["the fitted coefficients"] * scenario.draws.has_coefficients + [listing(keys)] * bool(keys)
+    if scenario.deterministic:
+        yield "Nothing is left to chance, so this run shows no risk, and need not equal the mean of runs with noise."
+    elif scenario.replicates > 1:
+        yield (
+            f"Replicates differ by chance in the simulation{''.join(f' and by draws of {each}' for each in drawn)}. "
+            f"{'All other' if drawn else 'All'} values of the scenario are taken as known. Intervals and errors are "
+            "the Monte Carlo error of a mean, and shrink with more replicates. The bands in the plots show how far "
+            "the replicates differ."
+        )
+    else:
+        yield from [f"This is one random draw of {each}, not the central case." for each in drawn]
+        if len(scenario.regimes) > 1:
+            yield "One replicate cannot tell a difference from any chance in the scenario. Raise --replicates."
+
+
 def _movement(scenario: Scenario) -> Iterator[str]:
     living = living_stocks(scenario)
     for name, stock in scenario.stocks.items():

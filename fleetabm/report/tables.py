@@ -61,6 +61,8 @@ def comparison_table(results: Results) -> pd.DataFrame:
         for measure, base in comparison.loc[first].iterrows():
             unit = "" if base["unit"] == measure else f" ({base['unit']})"
             row = {"measure": measure_name(measure) + unit, f"'{first}'": figure(base["mean"])}
+            if results.scenario.replicates > 1:
+                row["MC error"] = figure(base["mean_error"])
             if others:
                 gap = comparison.loc[regime, measure]
                 row |= {"regime": regime} if len(others) > 1 else {}

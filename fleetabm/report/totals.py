@@ -7,6 +7,7 @@ import pandas as pd
 
 from fleetabm.experiment.comparison import compare
 from fleetabm.experiment.results import Results
+from fleetabm.experiment.sums import Axes
 from fleetabm.scenario.regimes import Closure
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.stocks import AgeStructuredStockSpec, FixedStockSpec
@@ -19,33 +20,43 @@ def days_by_area(results: Results, years: int | None = None) -> pd.DataFrame:
     """Mean days at sea a year, by area (rows) and regime (columns), over the first `years` or over all."""
     scenario = results.scenario
     years = min(years or scenario.years, scenario.years)
-    effort = results.read("effort", ["regime", "year", "area", "days"])
-    total = effort[effort["year"] < scenario.first_year + years].groupby(["area", "regime"])["days"].sum().unstack()
-    total = total.reindex(index=scenario.areas["area"], columns=list(scenario.regimes)).fillna(0.0)
-    return total / (years * scenario.replicates)
+    by: Axes = {"year": scenario.run_years, "area": list(scenario.areas["area"]), "regime": list(scenario.regimes)}
+    days = results.totals("effort", ["days"], by)["days"].loc[: scenario.first_year + years - 1]
+    total = days.groupby(["area", "regime"]).sum().unstack()
+    return total.reindex(index=scenario.areas["area"], columns=list(scenario.regimes)) / (years * scenario.replicates)
+
+
+def _runs(scenario: Scenario) -> Axes:
+    return {"regime": list(scenario.regimes), "replicate": range(1, scenario.replicates + 1)}
 
 
 def by_year(results: Results, table: str, column: str, stock: str | None = None) -> pd.DataFrame:
     """A column's total, or one stock's, by replicate and year (rows) and regime (columns). No row means 0."""
     scenario = results.scenario
-    years = range(scenario.first_year, scenario.first_year + scenario.years)
-    every = pd.MultiIndex.from_product([range(1, scenario.replicates + 1), years], names=["replicate", "year"])
-    keys = ["replicate", "year", "regime"]
-    rows = results.read(table, [*keys, column, *(["stock"] if stock is not None else [])])
-    total = (rows if stock is None else rows[rows["stock"] == stock]).groupby(keys)[column].sum().unstack()
-    return total.reindex(index=every, columns=list(scenario.regimes)).fillna(0.0)
+    by = {**_runs(scenario), "year": scenario.run_years, **({} if stock is None else {"stock": [stock]})}
+    total = results.totals(table, [column], by)[column].to_numpy().reshape(len(scenario.regimes), -1)
+    every = pd.MultiIndex.from_product([by["replicate"], by["year"]], names=["replicate", "year"])
+    return pd.DataFrame(total.T, every, list(scenario.regimes))
 
 
 def compared_by(results: Results, key: str, measures: Sequence[str]) -> dict[str, pd.DataFrame]:
     """The comparison of regimes for each `fleet` or `country`, in the scenario's order."""
     scenario = results.scenario
-    books = results.read("economics", [key, "regime", "replicate", *measures])
-    means = books.groupby([key, "regime", "replicate"], observed=True).sum() / scenario.years
+    flags = {fleet.country for fleet in scenario.fleets.values()}
+    names = list(scenario.fleets) if key == "fleet" else [name for name in scenario.countries if name in flags]
+    means = results.totals("economics", measures, {key: names, **_runs(scenario)}) / scenario.years
     return {
-        name: compare({regime: means.loc[name, regime].to_dict("records") for regime in scenario.regimes})
-        for name in (scenario.fleets if key == "fleet" else scenario.countries)
-        if name in means.index
+        name: compare({regime: means.loc[name].loc[regime].to_dict("records") for regime in scenario.regimes})
+        for name in names
     }
+
+
+def emptied_fleets(results: Results, regime: str) -> list[str]:
+    """The fleets that end some run of a regime with no vessel."""
+    scenario = results.scenario
+    by = {**_runs(scenario), "year": scenario.run_years[-1:], "fleet": list(scenario.fleets)}
+    fewest = results.totals("economics", ["vessels"], by)["vessels"].loc[regime].groupby("fleet").min()
+    return [name for name in scenario.fleets if fewest[name] == 0]
 
 
 def living_stocks(scenario: Scenario) -> dict[str, AgeStructuredStockSpec]:

@@ -10,7 +10,7 @@ from fleetabm.experiment.results import Results
 from fleetabm.report import assumptions
 from fleetabm.report.rules import described, span
 from fleetabm.report.tables import figure, measure_name, relative, validation_tables
-from fleetabm.report.totals import EARLY_YEARS, by_year, closed_share, days_by_area
+from fleetabm.report.totals import EARLY_YEARS, by_year, closed_share, days_by_area, emptied_fleets
 
 
 class Account:
@@ -29,6 +29,7 @@ class Account:
     def scope(self) -> str:
         count, paired = self._scenario.replicates, "paired " if self._others else ""
         runs = "One replicate" if count == 1 else f"Means of {count:,} {paired}replicates"
+        runs = "One deterministic run" if self._scenario.deterministic else runs
         return f"{runs}, over {span(self._scenario.run_years)}."
 
     def findings(self) -> list[str]:
@@ -104,22 +105,16 @@ class Account:
             sentences.append("No costs were run up, so profit is only revenue.")
         sentences += [*self._emptied(), *assumptions.about_behaviour(scenario), *self._misplaced_effort()]
         sentences += [*assumptions.about_closures(scenario), *assumptions.about_meshes(scenario)]
-        if self._others:
-            sentences.append(
-                "Intervals cover chance in the simulation, not doubt about the scenario's values."
-                if scenario.replicates > 1
-                else "One replicate cannot tell a difference from any chance in the scenario. Raise --replicates."
-            )
+        sentences += assumptions.about_chance(scenario)
         return list(dict.fromkeys(sentences))
 
     def _emptied(self) -> list[str]:
         if "economics" not in self._results:
             return []
-        books = self._results.read("economics", ["regime", "year", "fleet", "vessels"])
-        empty = books[(books["year"] == self._scenario.run_years[-1]) & (books["vessels"] == 0)]
         return [
-            f"Under '{regime}', no vessel is left in {listing(rows['fleet'].unique())} at the end of some or all runs."
-            for regime, rows in empty.groupby("regime", sort=False, observed=True)
+            f"Under '{regime}', no vessel is left in {listing(fleets)} at the end of some or all runs."
+            for regime in self._scenario.regimes
+            if (fleets := emptied_fleets(self._results, regime))
         ]
 
     def _misplaced_effort(self) -> list[str]:

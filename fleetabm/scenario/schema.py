@@ -1,6 +1,7 @@
 """The scenario as a whole, and the checks that its parts agree with each other."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Annotated, Any, Self, TypeVar
 
 import pandas as pd
@@ -9,9 +10,12 @@ from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, model_
 from fleetabm.clock import Step
 from fleetabm.errors import InputError
 from fleetabm.kernels import Floats
+from fleetabm.scenario.deterministic import without_chance
+from fleetabm.scenario.draws import Draw, Draws
 from fleetabm.scenario.economics import Country, DiscountRates
 from fleetabm.scenario.fleet_checks import check_fleets
 from fleetabm.scenario.fleets import FleetSpec
+from fleetabm.scenario.places import replaced
 from fleetabm.scenario.regimes import AnyRule, Regime, Rule, valid_shapes
 from fleetabm.scenario.rule_checks import check_rules
 from fleetabm.scenario.section import Files, Section, Share, Year, require_known
@@ -19,6 +23,7 @@ from fleetabm.scenario.settings import apply_settings, copy_fleets
 from fleetabm.scenario.stock_checks import check_stock
 from fleetabm.scenario.stocks import StockSpec
 from fleetabm.scenario.tables import LATITUDE, LONGITUDE, NAME, Column, table_of
+from fleetabm.scenario.uncertainty import Uncertainty
 
 FORMAT_VERSION = 1
 # The fleet that the results name for catch taken by a stock's own schedule of fishing mortality.
@@ -66,6 +71,8 @@ class Scenario(Section):
     step: Step = "month"
     replicates: Annotated[int, Field(ge=1)] = 1
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
+    deterministic: bool = False
+    uncertainty: Uncertainty = Uncertainty()
     notes: list[str] = []
     cautions: list[str] = []
     areas: Annotated[pd.DataFrame, table_of(_AREAS, ("area",)), AfterValidator(valid_shapes)] = Field(
@@ -83,6 +90,10 @@ class Scenario(Section):
     sources: dict[str, str] = {}
 
     _files: Files = PrivateAttr(default_factory=Files)
+    # What this was made from: before `deterministic` took out its noise, and before a replicate's draws.
+    _stated: Self | None = PrivateAttr(None)
+    _nominal: Self | None = PrivateAttr(None)
+    _drawn_values: list[Draw] = PrivateAttr(default_factory=list)
 
     @classmethod
     def checked(cls, data: Mapping[str, Any], source: str, files: Files | None = None) -> Self:
@@ -91,15 +102,51 @@ class Scenario(Section):
                 f"{source} has format_version {version!r}, and this fleetabm reads {FORMAT_VERSION}. Upgrade fleetabm."
             )
         files = files or Files()
-        scenario = super().checked(data, source, files)
+        scenario = stated = super().checked(data, source, files)
+        try:
+            stated.draws.check_ranges(stated)
+            if stated.deterministic:
+                source += ", with agents as shares and no noise since it is deterministic"
+                scenario = replaced(stated, without_chance(stated))
+                scenario._stated = stated
+        except InputError as error:
+            raise InputError(f"{source}: {error}") from None
         scenario._files = files
         return scenario
+
+    @cached_property
+    def draws(self) -> Draws:
+        return Draws(self)
+
+    def drawn(self, replicate: int) -> Self:
+        """The scenario with that replicate's parameters and coefficients. One that is already drawn stays as it is."""
+        if self._nominal is not None or not self.draws:
+            return self
+        changes, values = self.draws.of(replicate)
+        try:
+            scenario = replaced(self, changes)
+        except InputError as error:
+            raise InputError(
+                f"{self.name}: the draws of replicate {replicate} do not fit together. Narrow them under "
+                f"[uncertainty]. In {error}"
+            ) from None
+        scenario._files, scenario._nominal, scenario._drawn_values = self._files, self, values
+        return scenario
+
+    @property
+    def nominal(self) -> Self:
+        """The scenario before any draw, which is all that a simulated manager may know."""
+        return self if self._nominal is None else self._nominal
+
+    @property
+    def drawn_values(self) -> list[Draw]:
+        return self._drawn_values
 
     def with_settings(self, settings: Mapping[str, Any]) -> Self:
         """A copy with some keys changed, such as `{"years": 5, "fleets.trawlers.cost_per_km": 2.5}`."""
         if not settings:
             return self
-        data = apply_settings(self.as_data(), settings)
+        data = apply_settings((self._stated or self.nominal).as_data(), settings)
         return self.checked(data, f"{self.name}, as changed", Files(self._files.folder, dict(self._files.hashes)))
 
     def as_data(self) -> dict[str, Any]:

@@ -49,6 +49,7 @@ class Inflow(Section):
     every: Annotated[float, Field(ge=1, le=1000)] | None = None
     autocorrelation: Annotated[float, Field(ge=0)] = 0.0
     shared: bool = True
+    regular: bool = False
     years: Annotated[list[Year], Field(min_length=1)] | None = None
     recruit_factor: Positive = 1.0
 
@@ -56,8 +57,8 @@ class Inflow(Section):
     def _drawn_or_given(self) -> Self:
         if (self.every is None) == (self.years is None):
             raise InputError("give either every, to draw inflow years at random, or years, a list of them.")
-        if self.every is None and (self.autocorrelation or not self.shared):
-            raise InputError("autocorrelation and shared apply to drawn years, and these are given. Remove them.")
+        if self.every is None and (self.autocorrelation or self.regular or not self.shared):
+            raise InputError("autocorrelation, shared and regular go with every, and these are given. Remove them.")
         if self.every is not None and self.autocorrelation > self.every - 1:
             raise InputError(
                 f"the chance of a second inflow in a row, (1 + autocorrelation) / every, is above 1. Lower "

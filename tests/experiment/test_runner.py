@@ -92,3 +92,23 @@ def test_overwrite_will_not_replace_a_users_own_scenario(make_scenario, tmp_path
 def test_without_out_each_run_gets_its_own_folder(make_scenario, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert [fleetabm.run(make_scenario()).folder.name for _ in range(2)] == ["results", "results-2"]
+
+
+def test_the_monte_carlo_error_is_reported(results):
+    profit = results["economics"].pivot_table("profit", "replicate", "regime")
+    gap = profit["closure"] - profit["baseline"]
+    row = results["comparison"].query("regime == 'closure' and measure == 'profit'").iloc[0]
+    found = row[["mean_error", "difference_error", "difference_q05", "difference_q95"]].tolist()
+    assert found == pytest.approx([stats.sem(profit["closure"]), stats.sem(gap), *np.quantile(gap, [0.05, 0.95])])
+
+
+def test_yearly_describes_each_series_over_the_replicates(make_rich, tmp_path):
+    results = fleetabm.run(make_rich({"replicates": 3, "years": 2}), out=tmp_path)
+    yearly = results["yearly"].fillna({"stock": ""}).set_index(["measure", "stock", "regime", "year"]).sort_index()
+    assert ("ssb", "flat") not in yearly.index
+    for table, measure, stock in [("stock", "f", "fish"), ("catch", "landings", "flat"), ("economics", "profit", "")]:
+        rows = results[table].query("stock == @stock") if stock else results[table]
+        runs = rows.groupby(["regime", "year", "replicate"])[measure].sum().groupby(["regime", "year"])
+        expected = runs.describe().drop(columns="count").assign(error=runs.sem(), q95=runs.quantile(0.95))
+        names = ["mean", "sd", "minimum", "q25", "median", "q75", "maximum", "mean_error", "q95"]
+        np.testing.assert_allclose(yearly.loc[measure, stock][names], expected, rtol=1e-9)

@@ -1,0 +1,29 @@
+"""A scenario with nothing left to chance (TEMAS EVAL-3)."""
+
+from typing import TYPE_CHECKING, Any
+
+from fleetabm.scenario.fleets import FleetSpec
+from fleetabm.scenario.places import Place, children, walk
+from fleetabm.scenario.section import Section
+from fleetabm.scenario.stock_recruitment import Inflow
+from fleetabm.scenario.uncertainty import Uncertainty
+
+if TYPE_CHECKING:
+    from fleetabm.scenario.schema import Scenario
+
+
+def without_chance(scenario: "Scenario") -> dict[Place, Any]:
+    """The changes that turn off every draw. Noise is any key of the schema named `cv` or ending `_cv`."""
+    changes: dict[Place, Any] = {("replicates",): 1, ("uncertainty",): Uncertainty(coefficients=False)}
+    for place, section in walk(scenario):
+        # Only a section's own keys count. A user's stock or coefficient may have any name.
+        if not isinstance(section, Section) or place[:1] == ("uncertainty",):
+            continue
+        for name, value in children(section).items():
+            if name == "cv" or name.endswith("_cv"):
+                changes |= {each: 0.0 for each, item in walk(value, (*place, name)) if isinstance(item, int | float)}
+        if isinstance(section, FleetSpec) and section.effort == "agents":
+            changes[*place, "effort"] = "shares"
+        if isinstance(section, Inflow) and section.every is not None:
+            changes[*place, "regular"] = True
+    return changes
