@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from fleetabm.errors import InputError
 
 if TYPE_CHECKING:
-    from fleetabm.api import fit_decisions, fit_logbook, run, run_demo, run_study
+    from fleetabm.api import calibrate, fit_decisions, fit_logbook, run, run_demo, run_study, sweep
     from fleetabm.experiment.results import Results, open_results
     from fleetabm.fleet.vessel import AreaOptions, Vessel
     from fleetabm.inputs.data_sets import DataSet, read_data
@@ -26,6 +26,7 @@ __all__ = [
     "Results",
     "Scenario",
     "Vessel",
+    "calibrate",
     "fit_decisions",
     "fit_logbook",
     "load_scenario",
@@ -35,11 +36,12 @@ __all__ = [
     "run",
     "run_demo",
     "run_study",
+    "sweep",
 ]
 
 # Imported on first use, so that `fleetabm --help` does not wait for numba and Mesa.
 _MODULES = {
-    "api": ("fit_decisions", "fit_logbook", "run", "run_demo", "run_study"),
+    "api": ("calibrate", "fit_decisions", "fit_logbook", "run", "run_demo", "run_study", "sweep"),
     "experiment.results": ("Results", "open_results"),
     "fleet.vessel": ("AreaOptions", "Vessel"),
     "inputs.data_sets": ("DataSet", "read_data"),

@@ -7,16 +7,21 @@ from typing import Any
 
 from fleetabm.errors import InputError
 from fleetabm.experiment.behaviour import behaviour_tables
+from fleetabm.experiment.calibration.runner import run_calibration
 from fleetabm.experiment.folder import DEMO_LOGBOOK_FILE, LEFT_OUT_FILE, MODEL_FILES, FolderWriter, choose_folder
 from fleetabm.experiment.results import Results
 from fleetabm.experiment.runner import Progress, run_experiment, silent
+from fleetabm.experiment.sweep.design import design_of
+from fleetabm.experiment.sweep.runner import run_sweep
 from fleetabm.experiment.workers import Workers
 from fleetabm.fleet.vessel import Vessel
 from fleetabm.inputs.data_sets import DataSet
 from fleetabm.inputs.logbook import Logbook
 from fleetabm.inputs.reading import Reading, left_out_table
 from fleetabm.model import VesselClass
+from fleetabm.report.calibration import write_calibration_report
 from fleetabm.report.page import write_report
+from fleetabm.report.sweep import write_sweep_report
 from fleetabm.scenario.decisions import ChoiceSpec
 from fleetabm.scenario.files import load_scenario
 from fleetabm.scenario.schema import Scenario
@@ -98,6 +103,66 @@ def _changed(scenario: Scenario | str | Path, settings: Mapping[str, Any]) -> Sc
     scenario = (scenario if isinstance(scenario, Scenario) else load_scenario(scenario)).with_settings(settings)
     _check_replicates(scenario, settings)
     return scenario
+
+
+def sweep(
+    scenario: Scenario | str | Path,
+    vary: Mapping[str, Sequence[Any]] | None = None,
+    *,
+    scale: Mapping[str, Sequence[float]] | None = None,
+    method: str = "grid",
+    samples: int | None = None,
+    out: str | Path | None = None,
+    years: int | None = None,
+    replicates: int | None = None,
+    seed: int | None = None,
+    deterministic: bool = False,
+    settings: Settings = None,
+    workers: int = 1,
+    scheduler: str | None = None,
+    overwrite: bool = False,
+    progress: Progress = silent,
+) -> Results:
+    """Run a scenario at many values of some keys, with the same random numbers at each.
+
+    `vary` gives each dotted key its values, and `scale` multipliers of its numbers. With the `method` "morris" or
+    "sobol", each key has the two ends of a range. The other arguments are those of `run`.
+    """
+    choose_folder(out, overwrite, resume=True)
+    settings = _merged(settings, years=years, replicates=replicates, seed=seed, deterministic=deterministic or None)
+    if twice := settings.keys() & (vary or {}).keys():
+        raise InputError(f"'{min(twice)}' is both varied and set, so the setting would do nothing. Keep one.")
+    scenario = _changed(scenario, settings)
+    design = design_of(scenario, vary or {}, scale or {}, method, samples)
+    with Workers(workers, scheduler) as pool:
+        return run_sweep(scenario, design, out, overwrite, pool, progress, _reporter(write_sweep_report, progress))
+
+
+def calibrate(
+    scenario: Scenario | str | Path,
+    spec: str | Path | Mapping[str, Any],
+    *,
+    out: str | Path | None = None,
+    years: int | None = None,
+    replicates: int | None = None,
+    seed: int | None = None,
+    deterministic: bool = False,
+    settings: Settings = None,
+    workers: int = 1,
+    scheduler: str | None = None,
+    overwrite: bool = False,
+    progress: Progress = silent,
+) -> Results:
+    """Fit a scenario to observations. The `scenario` of the results is the calibrated one.
+
+    `spec` is a calibration file, or a dict of its keys whose tables may be data frames. `deterministic` holds only
+    while calibrating. The other arguments are those of `run`.
+    """
+    folder = choose_folder(out, overwrite)
+    scenario = _changed(scenario, _merged(settings, years=years, replicates=replicates, seed=seed))
+    report = _reporter(write_calibration_report, progress)
+    with Workers(workers, scheduler) as pool:
+        return run_calibration(scenario, spec, deterministic, folder, pool, progress, report)
 
 
 def fit_decisions(

@@ -90,6 +90,7 @@ class AgeStructuredStock:
             self._due = self._expected_recruits(year) * lognormal(self._stream, 0, year, self.spec.recruitment_cv)
         # Only the starting numbers can hold fish of the first age now.
         self.recruits = float(self._due.sum() + self.numbers[0].sum())
+        self.recruits_by_area = self._due + self.numbers[0]
 
     def _expected_recruits(self, year: int) -> Floats:
         """By area, before noise. The inflow that counts is that of the year when they were spawned (TEMAS BIO-19)."""

@@ -29,7 +29,7 @@ def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
             bars.start()
         if stage not in stages:
             stages[stage] = bars.add_task(stage, total=total)
-        bars.update(stages[stage], completed=done)
+        bars.update(stages[stage], completed=done, total=total)
 
     try:
         yield show
@@ -104,3 +104,16 @@ def show_results(results: "Results") -> None:
         print("Before you act on this:")
         _say(cautions, "  - ")
     print(f"\nThe tables are in {results.folder}. Open {results.folder / REPORT_FILE} for maps and assumptions.")
+
+
+def show_page(parts: Iterable["str | pd.DataFrame"], cautions: list[str]) -> None:
+    """Sentences and tables in turn, and then any cautions."""
+    print()
+    for part in parts:
+        if isinstance(part, str):
+            _say([part] if part else [])
+        elif not part.empty:
+            _table(part)
+    if cautions:
+        print("Before you act on this:")
+        _say(cautions, "  - ")

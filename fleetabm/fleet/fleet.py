@@ -135,6 +135,7 @@ class Fleet:
         """Share the step's catch among its trips, and do their books. `allowed` is the share that quotas leave."""
         clock, trips, vessels = self._clock, self.trips, self.roster.vessels
         landing.land(trips, yields, allowed, self._price_factor, clock.period, self.catch)
+        self._landed_at = yields, allowed
         if self.plan.sailing.resolve.may_break and len(positions := np.flatnonzero(trips["situation"] & 1)):
             breaches = trips.take(positions)
             trips["fine"][positions] = self.inspected(breaches) * self.limits.openness.fine[breaches["situation"]]
@@ -142,6 +143,10 @@ class Fleet:
         if self._cuts:
             self._cuts.count(trips, vessels, clock.ends_period)
         self._rest_of_year = 1 - (clock.step + 1) / clock.steps_per_year
+
+    def add_catch_of(self, trips: Trips, catch: Floats) -> None:
+        """Add what some of the last step's trips caught to an array like `catch`."""
+        landing.land(trips.copy(), *self._landed_at, self._price_factor, self._clock.period, catch)
 
     def inspected(self, trips: Trips) -> Floats:
         """How many of each record's trips are inspected: 0 or 1 for an agent, and else as expected."""

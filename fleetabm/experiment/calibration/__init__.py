@@ -1,0 +1,1 @@
+"""Fitting a scenario to what was observed (TEMAS CAL-1 to 10)."""

@@ -1,0 +1,77 @@
+"""What every stage of a calibration is, and what it hands back."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from fleetabm.experiment.calibration.observations import Series
+from fleetabm.experiment.calibration.simulator import Changes, Simulator
+from fleetabm.scenario.schema import Scenario
+from fleetabm.scenario.section import Files
+
+
+class Parameter(NamedTuple):
+    """A row of the table `parameters`."""
+
+    key: str
+    before: float
+    after: float
+    verdict: str
+    lower_bound: float = math.nan
+    upper_bound: float = math.nan
+    std_error: float = math.nan
+
+
+@dataclass
+class Outcome:
+    """`account` says what was calibrated to what. `curve` holds rows of the table `curves`."""
+
+    changes: Changes
+    account: str
+    parameters: list[Parameter]
+    converged: bool = True
+    cautions: list[str] = field(default_factory=list)
+    curve: pd.DataFrame | None = None
+
+
+class Inputs(NamedTuple):
+    scenario: Scenario
+    observations: Mapping[str, Series]
+    files: Files
+    # What the readers assumed or skipped, which each stage adds to.
+    notes: list[str]
+
+
+class Stage:
+    """Making one checks all that can be checked with no simulation."""
+
+    def __init__(self, spec: Any, inputs: Inputs) -> None:
+        raise NotImplementedError
+
+    def run(self, scenario: Scenario, simulator: Simulator) -> Outcome:
+        raise NotImplementedError
+
+    def undone(self, scenario: Scenario, simulator: Simulator) -> str | None:
+        """In what way a scenario that later stages changed no longer meets this stage's aim, if any."""
+        return None
+
+
+def changed_numbers(scenario: Scenario, changes: Changes, verdict: str) -> list[Parameter]:
+    """A row for each number that the changes alter or add."""
+    before, after = (dict(_numbers(each.as_data(), "")) for each in (scenario, scenario.with_settings(changes)))
+    return [
+        Parameter(key, before.get(key, math.nan), value, verdict)
+        for key, value in after.items()
+        if before.get(key) != value
+    ]
+
+
+def _numbers(value: Any, key: str) -> Iterator[tuple[str, float]]:
+    if isinstance(value, dict | list):
+        for name, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _numbers(item, f"{key}.{name}" if key else str(name))
+    elif isinstance(value, float):
+        yield key, value
