@@ -1,108 +1,129 @@
-"""Worker processes on this machine."""
+"""Worker processes on this machine.
+
+Each has its own pipe. A ProcessPoolExecutor cannot send something to every worker or stop one in mid-job, and on
+Python 3.11 it hangs if its workers die while a large message is on its way.
+"""
 
 import multiprocessing
 import os
 import signal
 import threading
-from concurrent.futures import Future, ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
-from types import SimpleNamespace
+import traceback
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from queue import SimpleQueue
 from typing import Any
 
 from fleetabm.errors import InputError
 from fleetabm.experiment.parcel import Parcel
 
-# What a worker process keeps between jobs.
-_worker = SimpleNamespace()
+
+class _Worker:
+    """It is spawned, never forked, so that it behaves as it must on Windows."""
+
+    def __init__(self) -> None:
+        context = multiprocessing.get_context("spawn")
+        self.pipe, theirs = context.Pipe()
+        self.process = context.Process(target=_serve, args=(theirs,), daemon=True)
+        with theirs, _deaf_to_ctrl_c():
+            self.process.start()
+        self._held: bytes | None = None
+
+    def run(self, parcel: bytes, job: bytes) -> Any:
+        try:
+            self.pipe.send((None if parcel is self._held else parcel, job))
+            self._held = parcel
+            error, value = self.pipe.recv()
+        except (EOFError, OSError):
+            raise InputError(
+                'A worker stopped unexpectedly. In a script, put the call under `if __name__ == "__main__":`. '
+                "If memory ran out, use fewer workers."
+            ) from None
+        if error is not None:
+            raise error
+        return value
 
 
 class Processes:
-    """They are spawned, never forked, so that they behave as they must on Windows."""
+    """Up to `count` workers, started as jobs come. A thread here waits on each."""
 
     def __init__(self, count: int) -> None:
-        context = multiprocessing.get_context("spawn")
-        self._count, self._barrier, self._stopping = count, context.Barrier(count), context.RawValue("b", 0)
-        self._pool = ProcessPoolExecutor(count, context, _start, (self._barrier, self._stopping))
-        self._held: bytes | None = None
+        self._count, self._threads = count, ThreadPoolExecutor(count)
+        self._workers, self._idle = list[_Worker](), SimpleQueue[_Worker]()
 
     def slots(self) -> int:
         return self._count
 
     def submit(self, parcel: bytes, job: bytes) -> Future:
-        if parcel is not self._held:
-            try:
-                for _ in range(self._count):
-                    self._submit(_receive, parcel)
-            except KeyboardInterrupt:
-                # Those that have their copy would wait for the rest for ever.
-                self._barrier.abort()
-                raise
-            self._held = parcel
-        return self._submit(_run, job)
+        if len(self._workers) < self._count:
+            self._workers.append(worker := _Worker())
+            self._idle.put(worker)
+        return self._threads.submit(self._run, parcel, job)
 
-    def _submit(self, function: Any, content: bytes) -> Future:
+    def _run(self, parcel: bytes, job: bytes) -> Any:
+        worker = self._idle.get()
         try:
-            return self._pool.submit(function, content)
-        except BrokenProcessPool:
-            raise _stopped() from None
+            return worker.run(parcel, job)
+        finally:
+            self._idle.put(worker)
 
     def result(self, future: Future) -> Any:
-        try:
-            # On Windows, Ctrl-C cannot break a wait that has no time limit.
-            while not _done_within(future, 0.5):
-                pass
-            return future.result()
-        except BrokenProcessPool:
-            raise _stopped() from None
+        # On Windows, Ctrl-C cannot break a wait that has no time limit.
+        while not future.done():
+            wait([future], timeout=0.5)
+        return future.result()
 
     def release(self, parcel: bytes) -> None:
         """The next parcel takes its place."""
 
     def close(self) -> None:
-        self._stopping.value = 1
-        self._pool.shutdown()
+        for worker in self._workers:
+            worker.process.kill()
+        self._threads.shutdown(cancel_futures=True)
+        for worker in self._workers:
+            worker.process.join()
+            worker.pipe.close()
 
 
-def _done_within(future: Future, seconds: float) -> bool:
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """Where the system lets it, a process started within is deaf from birth, and so prints no traceback."""
+    if threading.current_thread() is not threading.main_thread() or signal.getsignal(signal.SIGINT) is None:
+        yield
+        return
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
-        future.exception(seconds)
-    except TimeoutError:
-        return False
-    return True
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
-def _stopped() -> InputError:
-    return InputError(
-        'A worker stopped unexpectedly. In a script, put the call under `if __name__ == "__main__":`. '
-        "If memory ran out, use fewer workers."
-    )
-
-
-def _start(barrier: Any, stopping: Any) -> None:
+def _serve(pipe: Any) -> None:
+    # The main process hears Ctrl-C too, and ends this one.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    _worker.barrier, _worker.stopping = barrier, stopping
     threading.Thread(target=_end_with_parent, daemon=True).start()
+    try:
+        while True:
+            content, job = pipe.recv()
+            if content is not None:
+                parcel = Parcel(content)
+            pipe.send(_outcome(parcel, job))
+    except (EOFError, OSError):
+        return
+
+
+def _outcome(parcel: Parcel, job: bytes) -> tuple[Exception | None, Any]:
+    try:
+        return None, parcel.run(job)
+    except Exception as error:
+        if not isinstance(error, InputError):
+            error.add_note(f"In a worker:\n{traceback.format_exc()}")
+        return error, None
 
 
 def _end_with_parent() -> None:
-    """A pool's workers would otherwise wait for ever for a main process that was killed."""
+    """So that no worker goes on with a long job for a main process that was killed."""
     if parent := multiprocessing.parent_process():
         parent.join()
         os._exit(1)
-
-
-def _receive(content: bytes) -> None:
-    _worker.parcel = Parcel(content)
-    # No worker can take a second copy, so each gets one.
-    _worker.barrier.wait()
-
-
-def _run(job: bytes) -> Any:
-    if _worker.stopping.value:
-        return None
-    # Within a job, the pool hands Ctrl-C back quietly. Between jobs it would print a traceback.
-    signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        return _worker.parcel.run(job)
-    finally:
-        signal.signal(signal.SIGINT, signal.SIG_IGN)

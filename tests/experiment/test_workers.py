@@ -49,6 +49,13 @@ def test_local_workers_keep_the_order_and_get_what_is_shared_once():
             list(workers.map(lambda shared, job: os._exit(1), None, [1]))
 
 
+def test_a_script_with_no_main_guard_is_told_so_however_much_it_sends(start, tmp_path):
+    lines = ["from fleetabm.experiment.workers import Workers", "with Workers(2) as workers:"]
+    lines += ["    list(workers.map(max, bytes(10**7), [b'a', b'b']))"]
+    (script := tmp_path / "unguarded.py").write_text("\n".join(lines), encoding="utf-8")
+    assert b"A worker stopped unexpectedly" in start(script, stderr=subprocess.PIPE).communicate(timeout=120)[1]
+
+
 def test_one_worker_two_and_a_cluster_that_loses_one_write_the_same_bytes(
     uncertain, tmp_path, start, until, contents, monkeypatch
 ):
