@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from fleetabm.fleet.vessel import AreaOptions, Vessel
     from fleetabm.inputs.data_sets import DataSet, read_data
     from fleetabm.inputs.logbook import Logbook, read_logbook
+    from fleetabm.management.advice.briefing import Briefing
     from fleetabm.model import Fishery
     from fleetabm.scenario.files import load_scenario
     from fleetabm.scenario.schema import Scenario
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "AreaOptions",
+    "Briefing",
     "DataSet",
     "DecisionFit",
     "Fishery",
@@ -46,6 +48,7 @@ _MODULES = {
     "fleet.vessel": ("AreaOptions", "Vessel"),
     "inputs.data_sets": ("DataSet", "read_data"),
     "inputs.logbook": ("Logbook", "read_logbook"),
+    "management.advice.briefing": ("Briefing",),
     "model": ("Fishery",),
     "scenario.files": ("load_scenario",),
     "scenario.schema": ("Scenario",),

@@ -1,6 +1,7 @@
 """The Mesa model: one regime of a scenario, in one replicate."""
 
 from collections.abc import Mapping
+from functools import partial
 from itertools import count
 
 import mesa
@@ -9,6 +10,7 @@ import numpy as np
 from fleetabm.biology.stocks import build_stocks
 from fleetabm.clock import Clock
 from fleetabm.errors import InputError
+from fleetabm.fishing.gear import KEPT_ALL
 from fleetabm.fishing.harvest import Harvest, no_yields
 from fleetabm.fleet.fleet import Fleet
 from fleetabm.fleet.vessel import Vessel
@@ -39,47 +41,61 @@ class Fishery(mesa.Model):
             name: Fleet(name, scenario, clock, streams, starting_limits(scenario, self.regime, name), self._launch)
             for name in scenario.fleets
         }
-        self.manager = Manager(scenario, self.regime, list(self.fleets.values()), streams)
+        self.manager = Manager(scenario, self.regime, list(self.fleets.values()), self.harvests, streams)
         # A row for each rigging of each fleet, then one for prescribed fishing mortality, whose "effort" is time.
         ends = np.cumsum([len(fleet.riggings) for fleet in scenario.fleets.values()], dtype=int)
         self._effort = np.full((ends.max(initial=0) + 1, len(scenario.areas)), 1 / clock.steps_per_year)
         self._yields = no_yields(len(self._effort), len(self.stocks), len(scenario.areas))
-        self._fleet_effort, self.fleet_yields = np.split(self._effort, ends)[:-1], np.split(self._yields, ends)[:-1]
+        self._landing_effort = np.zeros_like(self._yields[:, :, :, 0])
+        self._landing_effort[-1, :, KEPT_ALL] = self._effort[-1]
+        self._fleet_effort, self.fleet_yields, self._fleet_landing_effort = (
+            np.split(by_gear, ends)[:-1] for by_gear in (self._effort, self._yields, self._landing_effort)
+        )
         self._add_agents(vessel_class)
 
     def step(self) -> None:
-        clock, stocks, fleets = self.clock, self.stocks.values(), self.fleets.values()
+        clock, manager, stocks, fleets = self.clock, self.manager, self.stocks.values(), self.fleets.values()
         clock.advance()
         if clock.step == 0:
             self._start_year()
-        self.manager.begin_step(clock)
         for stock in stocks:
             stock.recruit(clock)
+        manager.begin_step(clock)
         for fleet in fleets:
             for vessel in list(fleet.agents.stepping.values()):
                 vessel.step()
         for fleet, effort in zip(fleets, self._fleet_effort, strict=True):
             fleet.sail(effort)
         # All effort is in before any fish die, so the order of vessels and fleets cannot matter.
-        for harvest in self.harvests:
-            harvest.take(clock, self._effort, self._yields)
+        self._fish(trial=manager.quotas.may_close)
         for fleet, yields in zip(fleets, self.fleet_yields, strict=True):
             fleet.sort_catch(yields)
-        for fleet, yields, allowed in zip(
-            fleets, self.fleet_yields, self.manager.quotas.allowed(self.fleet_yields), strict=True
-        ):
-            fleet.land(yields, allowed)
-        for stock in stocks:
-            stock.move(clock)
-            if clock.ends_year:
+        if manager.quotas.may_close:
+            manager.quotas.close_fisheries(clock, self._effort, self._yields, partial(self._fish, trial=True))
+            self._fish(trial=False)
+        allowed = manager.quotas.charge(clock, self._yields)
+        for fleet, *parts in zip(fleets, self.fleet_yields, allowed, self._fleet_landing_effort, strict=True):
+            fleet.land(*parts)
+        for harvest in self.harvests:
+            harvest.count(clock, self._landing_effort)
+            harvest.stock.move(clock)
+        if clock.ends_year:
+            for stock in stocks:
                 stock.end_year()
+            manager.end_year(clock.year)
         self.running = not clock.finished
+
+    def _fish(self, trial: bool) -> None:
+        for harvest in self.harvests:
+            harvest.take(self.clock, self._effort, self._yields, trial)
 
     def _start_year(self) -> None:
         year, fleets = self.clock.year, self.fleets.values()
         for number, harvest in enumerate(self.harvests):
             harvest.stock.start_year(self.clock)
-            landed = sum(fleet.catch[0, :, number].sum() for fleet in fleets) if year > self.clock.first_year else None
+            landed = (
+                sum(fleet.catch[0, :, :, number].sum() for fleet in fleets) if year > self.clock.first_year else None
+            )
             harvest.start_year(year, self.manager.measures.of(harvest.stock.name, year), landed)
         for fleet in fleets:
             fleet.start_year()

@@ -62,6 +62,14 @@ def positive_normal(stream: int, who: int, when: int, cv: float) -> float:
 
 
 @kernel
+def positive_normals(stream: int, count: int, when: int, cv: float) -> Floats:
+    draws = np.ones(count)
+    for who in range(count if cv > 0.0 else 0):
+        draws[who] = positive_normal(stream, who, when, cv)
+    return draws
+
+
+@kernel
 def lognormal(stream: int, who: int, when: int, cv: float) -> float:
     """A multiplier with mean 1: exp(sigma z - sigma^2 / 2), where sigma^2 = ln(1 + cv^2)."""
     return lognormal_of(stream, who, when, math.log1p(cv * cv))

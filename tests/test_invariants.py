@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from fleetabm.clock import STEPS_PER_YEAR
 from fleetabm.experiment.columns import ACCOUNT_LINES
 
-MAY_BE_NEGATIVE = {"profit", "shadow_adjustment", "value", "gain", "cash_flow", "lon", "port_lon"}
+MAY_BE_NEGATIVE = {"profit", "shadow_adjustment", "leases", "value", "gain", "cash_flow", "lon", "port_lon"}
 MAY_BE_MISSING = {"invested", "fee", "vacant_licences", "cash_flow"}
 ALL_CLOSED = {"kind": "closure", "everywhere": True, "first_year": 2022}
 
@@ -103,7 +103,7 @@ def check_fish(tables, steps):
 def check_money(tables):
     line = tables["vessels"]
     paid_on = line["crew_share"] + line["wages"] - line["opportunity_costs"] + line["crew_compensation"]
-    paid_on += line["decommission_pay"] - line["decommission_kept"]
+    paid_on += line["decommission_pay"] - line["decommission_kept"] + line["leases"]
     scale = 1e-9 * line["costs"].max() + 1e-6
     total = line["owners_cash_flow"] + line["treasury_cash_flow"] + paid_on
     np.testing.assert_allclose(line["society_cash_flow"], total, atol=scale)

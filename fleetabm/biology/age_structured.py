@@ -122,6 +122,22 @@ class AgeStructuredStock:
         if self._mean_ssb is not None:
             self._mean_ssb[step] = self._plan.spawning.biomass(self.mean_numbers, rates, step)
 
+    def trial(self, clock: Clock, selectivity: Floats, exposure: Floats) -> Floats:
+        record, natural, dt = (
+            np.empty_like(self._record),
+            self.rates.natural_mortality[clock.step],
+            1 / clock.steps_per_year,
+        )
+        survive(self.numbers.copy(), natural, selectivity, exposure, dt, record, np.empty_like(self._totals[0]))
+        return record[1]
+
+    def census(self) -> tuple[Floats, Floats, Floats]:
+        """By age, on 1 January: thousands, and the kilograms of a fish and of its part of the spawning biomass."""
+        numbers, weight, by_age = self.numbers + 1e-200, self.rates.weight[0, :, None], self._cohorts.by_age
+        mature = weight * self.rates.maturity[0][:, self._plan.spawning.curve]
+        total, biomass, spawners = (by_age((numbers * each).sum(axis=1)) for each in (1.0, weight, mature))
+        return by_age(self.numbers.sum(axis=1)), biomass / total, spawners / total
+
     def move(self, clock: Clock) -> None:
         if self._moves:
             self._plan.movement.apply(self.numbers, slice(0, len(self.numbers)), clock.step)

@@ -47,6 +47,9 @@ class Stock(Protocol):
     def fish(self, clock: Clock, selectivity: Floats, exposure: Floats) -> None:
         """Take a step's deaths. F dt sums selectivity (gears, cohorts) x exposure (gears, areas) over the gears."""
 
+    def trial(self, clock: Clock, selectivity: Floats, exposure: Floats) -> Floats:
+        """The mean numbers that `fish` would give. No fish dies."""
+
     def move(self, clock: Clock) -> None: ...
 
     def end_year(self) -> None: ...
@@ -78,6 +81,9 @@ class FixedStock:
 
     def fish(self, clock: Clock, selectivity: Floats, exposure: Floats) -> None:
         pass
+
+    def trial(self, clock: Clock, selectivity: Floats, exposure: Floats) -> Floats:
+        return self.mean_numbers
 
     def move(self, clock: Clock) -> None:
         pass

@@ -20,7 +20,7 @@ def whole_stock_f(totals: Floats, natural: Floats, method: FMethod) -> Floats:
     if method == "mean-numbers":
         return _ratio(totals, CAUGHT, MEAN).sum(axis=0)
     if method == "catch":
-        return _baranov_f(np.minimum(_ratio(totals, CAUGHT, PRESENT), _NEARLY_ALL), natural).sum(axis=0)
+        return baranov_f(np.minimum(_ratio(totals, CAUGHT, PRESENT), _NEARLY_ALL), natural).sum(axis=0)
     return 0.0 - np.log1p(-np.minimum(_ratio(totals, FISHED_AWAY, PRESENT), _NEARLY_ALL)).sum(axis=0)
 
 
@@ -33,7 +33,7 @@ def _ratio(totals: Floats, part: int, whole: int) -> Floats:
     return totals[..., part] / np.maximum(totals[..., whole], 5e-324)
 
 
-def _baranov_f(caught_share: Floats, natural: Floats) -> Floats:
+def baranov_f(caught_share: Floats, natural: Floats) -> Floats:
     """Solve F (1 - exp(-Z)) / Z = `caught_share`. The left side is concave, so Newton's method climbs to the root."""
     fishing = -np.log1p(-caught_share)
     for _ in range(100):

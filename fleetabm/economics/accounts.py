@@ -14,7 +14,7 @@ from fleetabm.scenario.fleets import FleetSpec
 _SHOWN_AS_POSTED = (
     *("entered", *EXITS.values(), "vessel_years", "trips", "days", "distance", "landings", "discards"),
     *("landed_value", "price_support", "operating_costs", "crew_share", "subsidies", "fines", "shadow_adjustment"),
-    *("decommission_pay", "decommission_kept", "crew_compensation"),
+    *("decommission_pay", "decommission_kept", "crew_compensation", "leases"),
 )
 BOOKS = np.dtype([(name, np.float64) for name in (*_SHOWN_AS_POSTED, "licensed_years")])
 Table = NDArray[Any]
@@ -103,6 +103,7 @@ def _post(
         book["subsidies"] += subsidy
         book["shadow_adjustment"] += shadow
         book["fines"] += trip["fine"]
+        book["leases"] += trip["lease"]
 
 
 def statement(spec: FleetSpec, books: Table, vessels: Table) -> dict[str, Floats]:
@@ -130,7 +131,9 @@ def statement(spec: FleetSpec, books: Table, vessels: Table) -> dict[str, Floats
     buy_out = line["decommission_pay"] + line["crew_compensation"]
     resources = operating + line["shadow_adjustment"] + line["fixed_costs"] + line["opportunity_costs"]
     public = line["price_support"] + line["management_costs"]
-    line["owners_cash_flow"] = line["profit"] - line["investment"] + transfers + line["decommission_kept"]
+    line["owners_cash_flow"] = (
+        line["profit"] - line["investment"] + transfers + line["decommission_kept"] - line["leases"]
+    )
     line["treasury_cash_flow"] = 0.0 - transfers - buy_out - public
     line["society_cash_flow"] = line["revenue"] - resources - line["investment"] - public
     return line

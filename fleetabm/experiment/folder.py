@@ -29,6 +29,7 @@ MODEL_FILES = {name: f"{TRIP_DECISIONS.get(name, name)}.json" for name in (*TRIP
 LEFT_OUT_FILE, DEMO_LOGBOOK_FILE = "left_out.csv", "synthetic_logbook.parquet"
 TABLES = (
     *("effort", "catch", "stock", "partial_f", "economics", "vessels", "ports", "countries", "npv", "indicators"),
+    *("management", "assessment", "reported"),
     *("population", "logbook", "observer", "inspections", "vessel_register"),
     *("comparison", "yearly", "draws", "coefficients", "validation"),
     *("fit", "parameters", "curves", "sweep", "sweep_runs", "sensitivity"),

@@ -3,6 +3,7 @@
 import pyarrow as pa
 
 from fleetabm.experiment.recording.fishing import FishingRecorder
+from fleetabm.experiment.recording.management import ManagementRecorder
 from fleetabm.experiment.recording.money import MoneyRecorder
 from fleetabm.experiment.recording.records import RecordKeeper, metadata
 from fleetabm.experiment.recording.sheets import Sheets
@@ -17,12 +18,13 @@ def run_replicate(scenario: Scenario, regime: str, replicate: int, vessel_class:
     sheets = Sheets({"regime": regime, "replicate": replicate}, scenario.synthetic)
     parts = (scenario, model, sheets)
     fishing, money, records = FishingRecorder(*parts), MoneyRecorder(*parts), RecordKeeper(*parts)
+    management = ManagementRecorder(*parts)
     while model.running:
         model.step()
         fishing.after_step()
         records.after_step()
         if model.clock.ends_year:
-            for recorder in (fishing, money, records):
+            for recorder in (fishing, money, records, management):
                 recorder.after_year()
     money.after_run()
     tables = sheets.tables()

@@ -9,6 +9,7 @@ import numpy as np
 
 from fleetabm.biology.stocks import Stock
 from fleetabm.clock import mean_by_step
+from fleetabm.kernels import Floats
 from fleetabm.randomness import Streams, positive_normal
 from fleetabm.scenario.gears import GearSpec, MeshSelection
 from fleetabm.scenario.schema import Scenario
@@ -33,10 +34,14 @@ def all_gears(scenario: Scenario) -> list[Gear]:
 
 
 class Measures(NamedTuple):
-    """The year's least `mesh` (mm) and `landing_size` (cm) for each gear, and 0 where there is none."""
+    """The year's least `mesh` (mm) and `landing_size` (cm) for each gear, and 0 where there is none.
+
+    `obligation` (gears, 3) is a landing obligation's de minimis, compliance and price share. Without one all are 0.
+    """
 
     mesh: Sequence[float]
     landing_size: Sequence[float]
+    obligation: Floats
 
 
 class GearOnStock:

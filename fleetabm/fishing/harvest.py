@@ -22,14 +22,17 @@ def no_yields(gears: int, stocks: int, areas: int) -> Floats:
 
 
 class Harvest:
-    """The year's totals are `caught` (gears, ages; thousands) and `prescribed` (t | money, periods, areas)."""
+    """The year's totals are `at_age` (caught | landed, thousands | tonnes, gears, ages), and the landings that were
+    `prescribed` (t | money, periods, areas).
+    """
 
     def __init__(self, stock: Stock, scenario: Scenario, streams: Streams, periods: int) -> None:
         self.stock, self._number = stock, list(scenario.stocks).index(stock.name)
         self.gear = GearOnStock(stock, scenario, streams)
         self.market = Market(stock.name, scenario, stock.age_index)
         self._catchability, self._exposure = np.zeros((2, *self.gear.by_area.shape))
-        self.caught = np.zeros((len(self._exposure), stock.age_index.max() + 1))
+        self.at_age = np.zeros((2, 2, len(self._exposure), stock.age_index.max() + 1))
+        self._still_sorted = np.ones((len(self._exposure), 3, len(scenario.areas)))
         self.prescribed = np.zeros((2, periods, len(scenario.areas)))
         self._by_density, self._density, self._first_density = (
             self.gear.exponent.any(),
@@ -41,7 +44,8 @@ class Harvest:
         """`last_landings` are the fleets' tonnes of the year before, if there was one."""
         self.gear.start_year(year, measures)
         self.market.start_year(year, None if last_landings is None else last_landings + self.prescribed[0].sum())
-        self.caught[:] = self.prescribed[:] = 0.0
+        self.at_age[:] = self.prescribed[:] = 0.0
+        self._obligation, self._still_sorted[:] = measures.obligation if measures.obligation.any() else None, 1.0
         if self._by_density and last_landings is None:
             self._note_density(0)
 
@@ -51,26 +55,38 @@ class Harvest:
         self._first_density = self._first_density or biomass.sum() / self.gear.size.sum()
         self._density = np.maximum(biomass / self.gear.size / (self._first_density or 1.0), _LEAST_DENSITY)
 
-    def take(self, clock: Clock, effort: Floats, yields: Floats) -> None:
-        """Apply a step's effort (gears, areas; standard days), and set this stock's part of `yields`."""
+    def take(self, clock: Clock, effort: Floats, yields: Floats, trial: bool = False) -> None:
+        """Set this stock's part of `yields` from a step's effort (gears, areas). In a trial no fish dies."""
         stock, gear, market, step = self.stock, self.gear, self.market, clock.step
-        _expose(
-            gear.by_step[step], gear.by_area, gear.exponent, self._density, effort, self._catchability, self._exposure
-        )
-        stock.fish(clock, selectivity := gear.selectivity[step], self._exposure)
+        selectivity, catchability, exposure = gear.selectivity[step], self._catchability, self._exposure
+        _expose(gear.by_step[step], gear.by_area, gear.exponent, self._density, effort, catchability, exposure)
+        if not trial:
+            stock.fish(clock, selectivity, exposure)
+        mean_numbers = stock.trial(clock, selectivity, exposure) if trial else stock.mean_numbers
         _yield(
-            stock.mean_numbers, stock.weight[step], stock.age_index, selectivity, gear.kept[step], self._catchability,
-            self._exposure, market.by_area, market.relative[step], market.minimum, self._number, yields, self.caught,
+            mean_numbers, stock.weight[step], selectivity, gear.kept[step], catchability, exposure, market.by_area,
+            market.relative[step], market.minimum, self._number, yields,
         )  # fmt: skip
-        if stock.prescribed_f is not None:
+        if self._obligation is not None:
+            _oblige(self._obligation, self._number, yields, self._still_sorted)
+        if not trial and stock.prescribed_f is not None:
             weight, value, support = yields[-1, self._number, KEPT_ALL] * effort[-1]
             self.prescribed[:, clock.period] += weight, value + support
+
+    def count(self, clock: Clock, landing_effort: Floats) -> None:
+        """Add a step's catch and landings at age. `landing_effort` is shaped as the yields, without their kinds."""
+        stock, step = self.stock, clock.step
+        _count(
+            stock.mean_numbers, stock.weight[step], stock.age_index, self.gear.selectivity[step], self.gear.kept[step],
+            self._catchability, self._exposure, landing_effort, self._still_sorted, self._number, self.at_age,
+        )  # fmt: skip
         if self._by_density:
             self._note_density(step)
 
     def partial_f(self, stock_f: Floats) -> Floats:
         """Each gear's highest F at age: the stock's F at age times the gear's share of the catch (FLT-17)."""
-        return (stock_f * self.caught / np.maximum(self.caught.sum(axis=0), 1e-300)).max(axis=1)
+        caught = self.at_age[0, 0]
+        return (stock_f * caught / np.maximum(caught.sum(axis=0), 1e-300)).max(axis=1)
 
 
 @kernel
@@ -96,7 +112,6 @@ def _expose(
 def _yield(
     mean_numbers: Floats,
     weight: Floats,
-    age_index: Integers,
     selectivity: Floats,
     kept: Floats,
     catchability: Floats,
@@ -106,13 +121,12 @@ def _yield(
     minimum_price: float,
     stock: int,
     yields: Floats,
-    caught: Floats,
 ) -> None:
     """A standard day's tonnes = sum over cohorts of catchability x selectivity x mean numbers x weight x share kept.
 
     Each day of effort so takes its share of the Baranov catch by partial F (FLT-15, FLT-16). mean_numbers (cohorts,
     areas), thousands; weight (cohorts), kg; selectivity (gears, cohorts); kept (gears, sortings, cohorts);
-    catchability and exposure (gears, areas). Adds the thousands that were caught to `caught` (gears, ages).
+    catchability and exposure (gears, areas).
     """
     for gear in range(len(selectivity)):
         for area in range(len(area_price)):
@@ -126,8 +140,52 @@ def _yield(
                     tonnes += landed
                     value += landed * price
                     support += landed * max(minimum_price - price * area_price[area], 0.0)
-                    if sorting == 0:
-                        caught[gear, age_index[cohort]] += held * exposure[gear, area]
                 yields[gear, stock, sorting, WEIGHT, area] = tonnes * catchability[gear, area]
                 yields[gear, stock, sorting, VALUE, area] = value * catchability[gear, area] * area_price[area]
                 yields[gear, stock, sorting, SUPPORT, area] = support * catchability[gear, area]
+
+
+@kernel
+def _oblige(obligation: Floats, stock: int, yields: Floats, still_sorted: Floats) -> None:
+    """Land what sorting would discard beyond de minimis, at a share of its price and with no support.
+
+    Sets `still_sorted` (gears, sortings, areas) to the share of the usual discards that still go back.
+    """
+    for gear, sorting, area in np.ndindex(still_sorted.shape):
+        de_minimis, compliance, price_share = obligation[gear, 0], obligation[gear, 1], obligation[gear, 2]
+        catch = yields[gear, stock, KEPT_ALL, WEIGHT, area]
+        unwanted = catch - yields[gear, stock, sorting, WEIGHT, area]
+        landed = compliance * (1.0 - de_minimis * catch / unwanted) if unwanted > de_minimis * catch else 0.0
+        worth = yields[gear, stock, KEPT_ALL, VALUE, area] - yields[gear, stock, sorting, VALUE, area]
+        yields[gear, stock, sorting, WEIGHT, area] += landed * unwanted
+        yields[gear, stock, sorting, VALUE, area] += landed * worth * price_share
+        still_sorted[gear, sorting, area] = 1.0 - landed
+
+
+@kernel
+def _count(
+    mean_numbers: Floats,
+    weight: Floats,
+    age_index: Integers,
+    selectivity: Floats,
+    kept: Floats,
+    catchability: Floats,
+    exposure: Floats,
+    landing_effort: Floats,
+    still_sorted: Floats,
+    stock: int,
+    at_age: Floats,
+) -> None:
+    """Add to `at_age` (caught | landed, thousands | tonnes, gears, ages). The other shapes are those of `_yield`."""
+    for gear in range(len(selectivity)):
+        for area in range(mean_numbers.shape[1]):
+            for cohort in range(len(weight) if exposure[gear, area] > 0.0 else 0):
+                held, days, age = selectivity[gear, cohort] * mean_numbers[cohort, area], 0.0, age_index[cohort]
+                for sorting in range(kept.shape[1]):
+                    thrown = still_sorted[gear, sorting, area] * (1.0 - kept[gear, sorting, cohort])
+                    days += landing_effort[gear, stock, sorting, area] * (1.0 - thrown)
+                caught, landed = held * exposure[gear, area], held * days * catchability[gear, area]
+                at_age[0, 0, gear, age] += caught
+                at_age[0, 1, gear, age] += caught * weight[cohort]
+                at_age[1, 0, gear, age] += landed
+                at_age[1, 1, gear, age] += landed * weight[cohort]

@@ -21,14 +21,14 @@ from fleetabm.fleet.limits import Limits
 from fleetabm.fleet.roster import Roster
 from fleetabm.fleet.start import numbered, starting_knowledge
 from fleetabm.fleet.trips import Trips, branch
-from fleetabm.kernels import Floats
+from fleetabm.kernels import Floats, Integers
 from fleetabm.randomness import Streams
 from fleetabm.scenario.schema import Scenario
 
 
 class Fleet:
     """The year's totals are `effort` (trips | days, periods, riggings, areas) and `catch` (landings | discards |
-    revenue, periods, stocks, areas). `forced` holds the rows that left this year by no decision of their owners'.
+    revenue, periods, riggings, stocks, areas). `forced` holds the rows that left this year, and not by choice.
     """
 
     def __init__(
@@ -44,7 +44,7 @@ class Fleet:
         place = f"{scenario.name}: fleets.{name}"
         self.roster = Roster(name, spec)
         self.knowledge = starting_knowledge(scenario, spec, clock)
-        self.plan = Plan(spec, self.knowledge, limits.openness, self.areas, self.ports, streams, place)
+        self.plan = Plan(spec, self.knowledge, limits, self.areas, self.ports, streams, place)
         self._source = self._effort_source(scenario, streams, place)
         self._source.enter(np.arange(len(self.roster.vessels)), clock.start)
         self._discarding = spec.discard_choice and Discarding(spec.discard_choice, streams, f"{place}.discard_choice")
@@ -54,7 +54,7 @@ class Fleet:
         self.agents = Agents(self, launch, streams)
         self.accounts = Accounts(spec, self.areas, self.knowledge.distance)
         self.effort = np.zeros((2, clock.periods_per_year, len(spec.riggings), len(self.areas)))
-        self.catch = np.zeros((3, clock.periods_per_year, len(scenario.stocks), len(self.areas)))
+        self.catch = np.zeros((3, clock.periods_per_year, len(spec.riggings), len(scenario.stocks), len(self.areas)))
         self._open_books()
 
     def _effort_source(self, scenario: Scenario, streams: Streams, place: str) -> EffortSource:
@@ -119,7 +119,20 @@ class Fleet:
             self._source.overrule = self.agents.overrule if self.agents.deciding else None
         self._source.sail(clock)
         self.trips: Trips = self.knowledge.this_step
-        landing.add_effort(self.trips, clock.period, standard_days, self.effort)
+        self.trips["practice"], self.trips["lease"] = landing.LAWFUL, 0.0
+        landing.sum_effort(self.trips, standard_days)
+
+    def call_back(self, kept: Floats) -> None:
+        """Keep only this share of each of the step's trips, because a fishery has closed."""
+        self._source.call_back(kept)
+        self.trips = self.knowledge.this_step
+
+    @property
+    def holders(self) -> Floats:
+        """How many vessels each row's trips are made by. In a pool, the first row stands for all."""
+        vessels = self.roster.vessels
+        rows = np.arange(len(vessels)) if self.spec.effort == "agents" else vessels["template"]
+        return np.asarray(np.bincount(rows, vessels["number"], len(vessels)), np.float64)
 
     def sort_catch(self, yields: Floats) -> None:
         """Choose what each trip discards."""
@@ -131,10 +144,10 @@ class Fleet:
                 self.knowledge.rewrite_step(branch(self.trips, "practice", self._discarding.probabilities(facts)))
                 self.trips = self.knowledge.this_step
 
-    def land(self, yields: Floats, allowed: Floats) -> None:
+    def land(self, yields: Floats, allowed: Floats, landing_effort: Floats) -> None:
         """Share the step's catch among its trips, and do their books. `allowed` is the share that quotas leave."""
         clock, trips, vessels = self._clock, self.trips, self.roster.vessels
-        landing.land(trips, yields, allowed, self._price_factor, clock.period, self.catch)
+        landing.land(trips, yields, allowed, self._price_factor, clock.period, self.effort, self.catch, landing_effort)
         self._landed_at = yields, allowed
         if self.plan.sailing.resolve.may_break and len(positions := np.flatnonzero(trips["situation"] & 1)):
             breaches = trips.take(positions)
@@ -144,9 +157,12 @@ class Fleet:
             self._cuts.count(trips, vessels, clock.ends_period)
         self._rest_of_year = 1 - (clock.step + 1) / clock.steps_per_year
 
-    def add_catch_of(self, trips: Trips, catch: Floats) -> None:
-        """Add what some of the last step's trips caught to an array like `catch`."""
-        landing.land(trips.copy(), *self._landed_at, self._price_factor, self._clock.period, catch)
+    def catch_of(self, positions: Integers) -> Floats:
+        """What some of the last step's trips caught: (landings | discards | revenue, stocks, areas)."""
+        (yields, allowed), catch = self._landed_at, np.zeros_like(self.catch[:, :1])
+        allowed, totals = allowed.take(positions, axis=0, mode="clip"), (0 * self.effort, catch, 0 * yields[:, :, :, 0])
+        landing.land(self.trips.take(positions), yields, allowed, self._price_factor, 0, *totals)
+        return catch.sum(axis=(1, 2))
 
     def inspected(self, trips: Trips) -> Floats:
         """How many of each record's trips are inspected: 0 or 1 for an agent, and else as expected."""

@@ -14,49 +14,51 @@ LAWFUL = PRACTICES.index("over-quota")
 
 
 @kernel
-def add_effort(trips: Trips, period: int, standard_days: Floats, effort: Floats) -> None:
-    """Set `standard_days` (riggings, areas), and add to `effort` (trips | days, periods, riggings, areas)."""
+def sum_effort(trips: Trips, standard_days: Floats) -> None:
+    """Set `standard_days` (riggings, areas)."""
     standard_days[:] = 0.0
     for trip in trips:
-        trip["practice"] = LAWFUL
         standard_days[trip["rigging"], trip["area"]] += trip["effort"]
-        effort[0, period, trip["rigging"], trip["area"]] += trip["count"]
-        effort[1, period, trip["rigging"], trip["area"]] += trip["days"]
 
 
 @kernel
-def landable(trips: Trips, yields: Floats) -> Floats:
-    """The tonnes of each stock that these trips would land if there were no quota."""
-    tonnes = np.zeros(yields.shape[1])
-    for trip in trips:
-        sorting = min(trip["practice"], KEPT_GRADED)
-        for stock in range(len(tonnes)):
-            tonnes[stock] += trip["effort"] * yields[trip["rigging"], stock, sorting, WEIGHT, trip["area"]]
-    return tonnes
+def land(
+    trips: Trips,
+    yields: Floats,
+    allowed: Floats,
+    price_factor: Floats,
+    period: int,
+    effort: Floats,
+    catch: Floats,
+    landing_effort: Floats,
+) -> None:
+    """Set each trip's amounts, and add them to the fleet's `effort` and `catch`. `price_factor` is by port.
 
-
-@kernel
-def land(trips: Trips, yields: Floats, allowed: Floats, price_factor: Floats, period: int, catch: Floats) -> None:
-    """Set each trip's amounts, and add them to `catch` (landings | discards | revenue, periods, stocks, areas).
-
-    A trip that discards over quota lands only the share `allowed` (stocks). `price_factor` is by port.
+    A trip that discards over quota lands only the share `allowed` (trips or 1, stocks). Sets `landing_effort`
+    (riggings, stocks, sortings, areas) to the standard days whose yield was landed.
     """
-    for trip in trips:
+    landing_effort[:] = 0.0
+    for number, trip in enumerate(trips):
         rigging, area, sorting = trip["rigging"], trip["area"], min(trip["practice"], KEPT_GRADED)
         trip["weight"] = trip["discards"] = trip["revenue"] = trip["support"] = trip["fine"] = 0.0
-        for stock in range(len(allowed)):
-            effort = trip["effort"] * (allowed[stock] if trip["practice"] == LAWFUL else 1.0)
-            weight = effort * yields[rigging, stock, sorting, WEIGHT, area]
+        effort[0, period, rigging, area] += trip["count"]
+        effort[1, period, rigging, area] += trip["days"]
+        for stock in range(allowed.shape[1]):
+            days = trip["effort"] * (
+                allowed[min(number, len(allowed) - 1), stock] if trip["practice"] == LAWFUL else 1.0
+            )
+            weight = days * yields[rigging, stock, sorting, WEIGHT, area]
             discards = max(trip["effort"] * yields[rigging, stock, KEPT_ALL, WEIGHT, area] - weight, 0.0)
-            support = effort * yields[rigging, stock, sorting, SUPPORT, area]
-            revenue = effort * yields[rigging, stock, sorting, VALUE, area] * price_factor[trip["port"]] + support
+            support = days * yields[rigging, stock, sorting, SUPPORT, area]
+            revenue = days * yields[rigging, stock, sorting, VALUE, area] * price_factor[trip["port"]] + support
             trip["weight"] += weight
             trip["discards"] += discards
             trip["revenue"] += revenue
             trip["support"] += support
-            catch[0, period, stock, area] += weight
-            catch[1, period, stock, area] += discards
-            catch[2, period, stock, area] += revenue
+            catch[0, period, rigging, stock, area] += weight
+            catch[1, period, rigging, stock, area] += discards
+            catch[2, period, rigging, stock, area] += revenue
+            landing_effort[rigging, stock, sorting, area] += days
 
 
 @kernel

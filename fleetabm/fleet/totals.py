@@ -26,7 +26,10 @@ def no_totals(by: Field, areas: int, riggings: int, ports: int) -> Floats:
 
 @kernel
 def add_landed(trips: Trips, since: float, before: float, by: int, totals: Floats) -> int:
-    """Add up the trips with since <= landed < before. Returns how many at the start landed earlier than that."""
+    """Add up the trips with since <= landed < before. Returns how many at the start landed earlier than that.
+
+    The revenue of a ground or a rigging is net of the quota's lease price, which is how that enters every utility.
+    """
     first = 0
     while first < len(trips) and trips[first]["landed"] < since:
         first += 1
@@ -35,7 +38,7 @@ def add_landed(trips: Trips, since: float, before: float, by: int, totals: Float
             row, column = trip["area"] if by == Field.RIGGING else 0, read_field(trip, by)
             totals[0, row, column] += trip["count"]
             totals[1, row, column] += trip["days"]
-            totals[2, row, column] += trip["revenue"]
+            totals[2, row, column] += trip["revenue"] - (0.0 if by == Field.PORT else trip["lease"])
             totals[3, row, column] += trip["cost"]
             totals[4, row, column] += trip["weight"]
     return first

@@ -34,6 +34,7 @@ TRIP = np.dtype(
         ("support", np.float64),  # the part of the revenue that an intervention price added
         ("cost", np.float64),
         ("fine", np.float64),
+        ("lease", np.float64),  # what the quota that it used would have fetched
     ]
 )
 Trips = NDArray[Any]

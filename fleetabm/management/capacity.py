@@ -88,6 +88,15 @@ class Capacity:
             fit[sizes > 0] = np.minimum(fit[sizes > 0], max(room, 0.0) / sizes[sizes > 0])
         return self._by_fleet(fit)
 
+    def ceilings(self, year: int) -> list[tuple[Ceiling, float, float, bool]]:
+        """Each ceiling in force, its limit, the capacity under it, and whether it is too full for any more."""
+        rules = [limit.rule for limit in self._limits if isinstance(limit.rule, Ceiling) and limit.rule.in_force(year)]
+        number = self._all("number") if rules else np.zeros(0)
+        return [
+            (rule, room + float(sizes @ number), float(sizes @ number), room < sizes[sizes > 0].min() * (1 - _SLACK))
+            for rule, (sizes, room) in zip(rules, self._rooms(year, Ceiling) if rules else [], strict=True)
+        ]
+
     def note_buy_out(self, fleet: Fleet, numbers: Floats, year: int) -> None:
         templates = self._first_template[self._fleets.index(fleet)] + fleet.roster.vessels["template"]
         for limit in self._limits:

@@ -1,4 +1,4 @@
-"""Closed areas and seasons, gear bans and limits on access (TEMAS BEH-4, FLT-12, MGT-27)."""
+"""Closed areas and seasons, gear bans and limits on access (TEMAS BEH-4, FLT-12, MGT-23, MGT-27)."""
 
 from functools import lru_cache
 from typing import Any
@@ -25,31 +25,45 @@ def _kinds(columns: list[NDArray[Any]], length: int) -> tuple[Integers, Integers
 
 @lru_cache(maxsize=32)
 def _kinds_of_day(
-    first_year: int, years: int, timing: tuple[tuple[str | None, tuple[float, ...]], ...]
+    first_year: int, years: int, timing: tuple[tuple[str | None, int | None, tuple[float, ...]], ...]
 ) -> tuple[float, Floats, Integers]:
-    """From each rule's season and fine by year: the first day, the fines (rules, kinds of day), and each day's kind."""
+    """From each rule's season, ladder step and fine by year: the first day, the fines (rules, kinds of day), and each
+    day's kind (ladder steps from 0, days).
+    """
     days = np.arange(*month_edges(first_year, years)[[0, -1]]).astype(np.float64)
     year, dates = year_of(days) - first_year, month_and_day(days)
-    fines = [np.where(not season or in_season(season, *dates), np.array(fine)[year], -1.0) for season, fine in timing]
-    examples, kinds = _kinds(fines, len(days))
-    return float(days[0]), np.reshape(fines, (len(timing), len(days)))[:, examples], kinds
+    steps = np.arange(1 + max((step or 0 for _, step, _ in timing), default=0))[:, None]
+    fines = [
+        np.where(
+            (not season or in_season(season, *dates)) & (steps == (steps if step is None else step)),
+            np.array(fine)[year],
+            -1.0,
+        ).ravel()
+        for season, step, fine in timing
+    ]
+    examples, kinds = _kinds(fines, length := steps.size * len(days))
+    return float(days[0]), np.reshape(fines, (len(timing), length))[:, examples], kinds.reshape(len(steps), -1)
 
 
 def openness(scenario: Scenario, regime: str, name: str) -> Openness:
     """What a regime leaves open to a fleet on each day of the run. Where closures meet, the tightest binds."""
     fleet, rules = scenario.fleets[name], scenario.rules_of(regime, Closure, name)
-    timing = tuple((rule.season, tuple(_fine(rule, year) for year in scenario.run_years)) for rule in rules)
+    timing = tuple((r.season, r.ladder_step, tuple(_fine(r, year) for year in scenario.run_years)) for r in rules)
     first_day, fines, by_day = _kinds_of_day(scenario.first_year, scenario.years, timing)
     bound = [rule.vessels_bound(fleet) for rule in rules]
     vessels, by_vessel = _kinds(bound, len(fleet.roster))
     days, areas = fines.T, scenario.areas["area"].tolist()
 
     shares = np.ones((len(days), len(vessels), 2, len(areas), len(fleet.riggings)))
+    surviving = shares.copy()
     fine, rate = np.zeros((2, len(days), len(vessels), 2))
     for rule, rule_fine, rule_bound in zip(rules, fines, bound, strict=True):
         riggings = [in_scope(rule.riggings, rigging) for rigging in fleet.riggings]
         left_open = 1 - np.outer(rule.closed_shares(areas), riggings)
         applies: NDArray[np.bool_] = np.outer(rule_fine >= 0, rule_bound[vessels])
+        if rule.effort != "moves":
+            surviving[applies] = np.minimum(surviving[applies], left_open)
+            continue
         breakable = rule.inspection_rate is not None and fleet.compliance is not None
         # The second of each pair is, for now, what would be open if the rules that can be broken were not there.
         shares[applies, : 1 if breakable else 2] = np.minimum(shares[applies, : 1 if breakable else 2], left_open)
@@ -59,8 +73,9 @@ def openness(scenario: Scenario, regime: str, name: str) -> Openness:
             fine[harsher], rate[harsher] = amount[harsher], rule.inspection_rate
     shares[:, :, 1] -= shares[:, :, 0]
     rate *= np.expand_dims(shares[:, :, 1].any(axis=(2, 3)), 2)
-    situations = shares.reshape(-1, *shares.shape[3:])
-    return Openness(situations, 2 * len(vessels) * by_day, 2 * by_vessel, first_day, fine.ravel(), rate.ravel())
+    opened, kept = (each.reshape(-1, *each.shape[3:]) for each in (shares, surviving))
+    by_step = 2 * len(vessels) * by_day
+    return Openness(opened, by_step[0].copy(), 2 * by_vessel, first_day, fine.ravel(), rate.ravel(), kept, by_step)
 
 
 def _fine(rule: Closure, year: int) -> float:

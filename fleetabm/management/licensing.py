@@ -36,7 +36,7 @@ class Licensing:
 
     def __init__(self, scenario: Scenario, regime: str, fleets: Sequence[Fleet], streams: Streams) -> None:
         self._fleets, self._name = fleets, scenario.name
-        self._capacity = Capacity(scenario, regime, fleets, streams)
+        self.capacity = Capacity(scenario, regime, fleets, streams)
         self._idle = not (scenario.rules_of(regime, Ceiling) or scenario.outputs.vessel_register)
         self._idle &= not any(fleet.renewing.decisions for fleet in fleets)
         self._schemes = {
@@ -65,7 +65,7 @@ class Licensing:
         for fleet, size_class, numbers in changes:
             for fate in EXITS.values():
                 self._retire(fleet, fleet.renewing.oldest(size_class, numbers[fate]), fate, year, forced=True)
-        self._capacity.enforce(year)
+        self.capacity.enforce(year)
         for fleet, size_class, numbers in changes:
             given = [np.zeros(len(each.roster.vessels)) for each in self._fleets]
             given[self._fleets.index(fleet)] = fleet.renewing.copies(size_class, numbers["entered"])
@@ -77,7 +77,7 @@ class Licensing:
 
     def _owners_leave(self, year: int) -> None:
         # Every fleet counts its vacant licences before any vessel leaves.
-        for fleet, room in zip(self._fleets, self._capacity.room_for(year, Ceiling), strict=True):
+        for fleet, room in zip(self._fleets, self.capacity.room_for(year, Ceiling), strict=True):
             vacant = np.where(np.isfinite(room), room, 0.0)
             facts = self.facts[fleet.name] = fleet.renewing.facts(self._offer(fleet, year).fee, vacant)
             for name, fate in EXITS.items():
@@ -86,7 +86,7 @@ class Licensing:
 
     def _owners_invest(self, year: int) -> list[Floats]:
         wishes = []
-        for fleet, room in zip(self._fleets, self._capacity.room_for(year), strict=True):
+        for fleet, room in zip(self._fleets, self.capacity.room_for(year), strict=True):
             # Vessels that have entered since the facts were taken are too new to decide.
             facts, wanted = self.facts[fleet.name], np.zeros(len(room))
             known = len(facts["age"])
@@ -101,7 +101,7 @@ class Licensing:
         return wishes
 
     def _launch(self, wishes: list[Floats], year: int) -> float:
-        admitted = self._capacity.admit(wishes, year)
+        admitted = self.capacity.admit(wishes, year)
         for fleet, numbers in zip(self._fleets, admitted, strict=True):
             fleet.launch(numbers)
         return float(sum(numbers.sum() for numbers in admitted))
@@ -127,5 +127,5 @@ class Licensing:
             books["decommission_pay"] += (pay := numbers * np.nan_to_num(offer.fee))
             books["decommission_kept"] += pay * offer.kept_share
             books["crew_compensation"] += numbers * offer.crew_fee * fleet.roster.vessels["crew"]
-            self._capacity.note_buy_out(fleet, numbers, year)
+            self.capacity.note_buy_out(fleet, numbers, year)
         fleet.retire(numbers, fate, forced)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from fleetabm.errors import listing
 from fleetabm.report.tables import figure
 from fleetabm.scenario import regimes
+from fleetabm.scenario.limits import Limit
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.section import ByYear, in_year
 
@@ -31,11 +32,30 @@ def _action(rule: regimes.Rule, scenario: Scenario, years: list[int]) -> str:
     match rule:
         case regimes.Closure():
             season = " from {} to {}".format(*map(str.strip, rule.season.split(":"))) if rule.season else ""
-            return ("bans fishing" if rule.everywhere else f"closes {_ground(rule, scenario)}") + season
+            return ("bans fishing" if rule.everywhere else f"closes {_ground(rule, scenario)}") + season + _how(rule)
+        case regimes.Ladder():
+            return f"climbs a ladder of closures every {rule.every} years while '{rule.stock}' is assessed below Bpa"
+        case regimes.SeaDays() if rule.procedure:
+            return f"sets each year's days at sea by {_procedure(rule)}"
         case regimes.SeaDays():
             return f"allows a vessel {_amount(rule.days, years)} days at sea a {rule.per}"
         case regimes.Quota():
-            return f"sets a quota of {_amount(rule.tonnes, years)} t of '{rule.stock}'"
+            size = f"by {_procedure(rule)}" if rule.procedure else f"of {_amount(rule.tonnes, years)} t"
+            shared = "" if rule.shared_by == "all" else f", shared by {rule.shared_by}{' with leasing' * rule.leasing}"
+            return f"sets a quota for '{rule.stock}' {size}{shared}"
+        case regimes.LandingObligation():
+            return f"requires {100 - 100 * rule.de_minimis:g}% of the catch of '{rule.stock}' to be landed"
+        case regimes.Misreporting() if rule.of == "amount":
+            amount = f"{_amount(rule.tonnes, years)} t" if rule.tonnes else f"{rule.share or 0:.0%}"
+            return f"has {amount} of the landings{f' of {rule.stock!r}' if rule.stock else ''} go unreported"
+        case regimes.Misreporting():
+            return f"has some landings reported under the wrong {rule.of}"
+        case regimes.Sampling():
+            return "samples the catch at age with error"
+        case regimes.Assessment():
+            return (
+                f"assesses '{rule.stock}' by a VPA tuned to {'a survey' if rule.tuning == 'survey' else 'its forecast'}"
+            )
         case regimes.MinimumMesh():
             return f"requires a mesh of {rule.mm:g} mm"
         case regimes.LandingSize():
@@ -47,6 +67,24 @@ def _action(rule: regimes.Rule, scenario: Scenario, years: list[int]) -> str:
         case regimes.Decommissioning():
             return "offers to buy vessels out"
     return f"has a rule of kind '{rule.model_dump()['kind']}'"
+
+
+def _procedure(rule: Limit) -> str:
+    names = {
+        "ices-pa": "the ICES precautionary rule",
+        "ices-msy": "the ICES MSY rule",
+        "constant-f": f"a target F of {rule.target_f}",
+        "cod-plan": "the cod plan",
+        "catch-trend": "last year's landings and catch rates",
+        "stepwise": "cuts until Bpa is reached",
+    }
+    return names.get(rule.method or "", f"the procedure '{rule.procedure}'")
+
+
+def _how(rule: regimes.Closure) -> str:
+    return f" on step {rule.ladder_step}" * bool(rule.ladder_step) + ", and its effort is lost" * (
+        rule.effort != "moves"
+    )
 
 
 def _ground(rule: regimes.Closure, scenario: Scenario) -> str:

@@ -13,6 +13,7 @@ import tomli_w
 
 from fleetabm.choice import FittedModel
 from fleetabm.errors import InputError, listing, suggestion
+from fleetabm.scenario.procedures import OwnProcedure
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.section import Files, read_toml
 from fleetabm.scenario.stocks import StockFile
@@ -94,16 +95,19 @@ def save_scenario(scenario: Scenario, path_of: Callable[[str], Path]) -> None:
             return {key: detach(item, (*keys, key)) for key, item in value.items()}
         if isinstance(value, list):
             return [detach(item, (*keys, str(number))) for number, item in enumerate(value)]
-        if not isinstance(value, pd.DataFrame | FittedModel):
+        if not isinstance(value, pd.DataFrame | FittedModel | OwnProcedure):
             return value
         # Users' names may hold anything, and may differ only in case; file names may not.
         stem = re.sub(r"[^a-z0-9_-]", "_", "-".join(keys).lower())[:80]
-        suffix = ".json" if isinstance(value, FittedModel) else ".parquet"
+        suffix = {FittedModel: ".json", OwnProcedure: ".py"}.get(type(value), ".parquet")
         while (name := f"{TABLE_FOLDER}/{stem}{suffix}") in written:
             stem += "_"
         written.add(name)
         if isinstance(value, FittedModel):
             value.save(path_of(name))
+        elif isinstance(value, OwnProcedure):
+            path_of(name).write_text(value.source, encoding="utf-8")
+            return f"{name}:{value.name}"
         else:
             value.to_parquet(path_of(name), index=False)
         return name

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 _CURVES = ("selectivity", "retention", "high_grading")
 _BY_STOCK = ("catchability", "catchability_by_month", "biomass_exponent", *_CURVES)
 _MEMORY = {"memory_years", "memory_weight"}
+_TOTALS_OF_A_PERIOD = {"last_year_days", "last_year_revenue", "last_year_cash_flow"}
+_LOGSUM_OF = {"participation": "area", "area": "rigging"}
 
 
 def check_fleets(scenario: "Scenario") -> None:
@@ -176,6 +178,14 @@ def _check_decisions(place: str, scenario: "Scenario", fleet: FleetSpec) -> None
             )
         if spec.linear is None and name != "area":
             raise InputError(f"{key}: this decision takes a plain logit of its covariates as they stand. Fit again.")
+        if record.step not in (None, scenario.step) and (totals := _TOTALS_OF_A_PERIOD & {*spec.covariates}):
+            raise InputError(f"{key} has {min(totals)}, which grows with the period. Set step = '{record.step}'.")
+        inner = fleet.decisions.get(_LOGSUM_OF.get(name, ""))
+        if record.logsum_of and not (inner and inner.record.mark == record.logsum_of):
+            raise InputError(
+                f"{key} holds the log-sum of the {_LOGSUM_OF[name]} model that it was fitted with, and means nothing "
+                f"beside another. Give {TRIP_DECISIONS[_LOGSUM_OF[name]]} the model of the same fit."
+            )
         for setting, value in settings.items():
             if (fitted := getattr(record, setting)) not in (None, value):
                 raise InputError(

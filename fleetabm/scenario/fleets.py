@@ -32,6 +32,7 @@ _VESSELS = {
     "age": Column("whole", optional=True),
     **{name: Column(above_low=True, optional=True) for name in ("tonnage", "engine_power", "length")},
     **{name: Column(default=0.0) for name in ("crew", "cost_per_day", "fixed_cost", "purchase_price")},
+    "quota_share": Column(optional=True),
     "last_area": Column("text", sparse=True),
     **{name: Column(optional=True) for name in MONTH_COLUMNS},
 }

@@ -11,14 +11,13 @@ import shapely
 from numpy.typing import NDArray
 from pydantic import AfterValidator, BeforeValidator, Field, SerializeAsAny, ValidationInfo, model_validator
 
-from fleetabm.clock import Step
 from fleetabm.errors import InputError, suggestion
 from fleetabm.kernels import Floats, Integers
-from fleetabm.scenario.fleets import FleetSpec, Trait
-from fleetabm.scenario.section import ByYear, NotNegative, Positive, Section, Share, Year, in_scope
+from fleetabm.scenario.limits import LandingObligation, Quota, SeaDays
+from fleetabm.scenario.monitoring import Assessment, Misreporting, Sampling
+from fleetabm.scenario.rule import GearRule, Rule, VesselRule
+from fleetabm.scenario.section import ByYear, NotNegative, Positive, Section, Share
 from fleetabm.scenario.tables import NAME, table_of
-
-_Names = Annotated[list[str], Field(min_length=1)]
 
 
 def _season_ends(season: str) -> tuple[int, int]:
@@ -54,47 +53,6 @@ def valid_shapes(table: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
-class Rule(Section):
-    """Where a scope is left out, the rule holds for all."""
-
-    first_year: Year | None = None
-    last_year: Year | None = None
-    fleets: _Names | None = None
-    countries: _Names | None = None
-
-    def in_force(self, year: int) -> bool:
-        return (self.first_year or 0) <= year and (self.last_year is None or year <= self.last_year)
-
-    def binds(self, name: str, fleet: FleetSpec) -> bool:
-        return in_scope(self.fleets, name) and in_scope(self.countries, fleet.country)
-
-    @model_validator(mode="after")
-    def _years_in_order(self) -> Self:
-        if self.first_year is not None and self.last_year is not None and self.last_year < self.first_year:
-            raise InputError("last_year is before first_year.")
-        return self
-
-
-class GearRule(Rule):
-    riggings: _Names | None = None
-
-
-class VesselRule(Rule):
-    """`above` picks the vessels that exceed each of some limits, such as `{ engine_power = 221 }`."""
-
-    size_classes: _Names | None = None
-    above: dict[Trait, NotNegative] = {}
-
-    def vessels_bound(self, fleet: FleetSpec) -> NDArray[np.bool_]:
-        """For each row of the fleet's roster."""
-        bound = np.ones(len(fleet.roster), bool)
-        if self.size_classes:
-            bound &= np.isin(fleet.columns["size_class"], self.size_classes)
-        for trait, limit in self.above.items():
-            bound &= fleet.columns[trait] > limit
-        return bound
-
-
 class Closure(GearRule, VesselRule):
     """Areas that vessels may not sail for. Only one with a `fine` can be broken. `outline` is only drawn on maps."""
 
@@ -103,6 +61,8 @@ class Closure(GearRule, VesselRule):
     partly: dict[str, Share] = {}
     everywhere: bool = False
     season: Annotated[str, AfterValidator(_valid_season)] | None = None
+    effort: Literal["moves", "is-lost"] = "moves"
+    ladder_step: Annotated[int, Field(ge=1, le=50)] | None = None
     fine: ByYear | None = None
     inspection_rate: Share | None = None
     outline: Annotated[pd.DataFrame, table_of({"name": NAME, "shape": NAME}), AfterValidator(valid_shapes)] | None = (
@@ -122,24 +82,17 @@ class Closure(GearRule, VesselRule):
             raise InputError(f"'{min(both)}' is in both areas and partly. Keep one.")
         if (self.fine is None) != (self.inspection_rate is None):
             raise InputError("give both fine and inspection_rate, or neither.")
+        if self.fine is not None and self.effort != "moves":
+            raise InputError("a closure whose effort is lost is no part of any choice, so it takes no fine.")
         return self
 
 
-class SeaDays(GearRule, VesselRule):
-    """The most days that each vessel may spend at sea with these riggings together (FLT-8)."""
+class Ladder(Rule):
+    """Climbs a step `every` so many years while the stock is assessed at or below Bpa (MGT-24)."""
 
-    kind: Literal["sea-days"]
-    days: ByYear
-    per: Step = "year"
-
-
-class Quota(Rule):
-    """The tonnes of a stock that these fleets together may land in a year."""
-
-    kind: Literal["quota"]
+    kind: Literal["ladder"]
     stock: str
-    tonnes: ByYear
-    when_used_up: Literal["stop", "fish-on"] = "stop"
+    every: Annotated[int, Field(ge=1)] = 3
 
 
 class MinimumMesh(GearRule):
@@ -183,7 +136,10 @@ class Decommissioning(VesselRule):
     kept_share: Share = 1.0
 
 
-_KINDS = (Closure, SeaDays, Quota, MinimumMesh, LandingSize, Ceiling, EntryExit, Decommissioning)
+_KINDS: tuple[type[Rule], ...] = (
+    *(Closure, Ladder, SeaDays, Quota, LandingObligation, MinimumMesh, LandingSize),
+    *(Ceiling, EntryExit, Decommissioning, Sampling, Misreporting, Assessment),
+)
 KINDS: dict[str, type[Rule]] = {get_args(rule.model_fields["kind"].annotation)[0]: rule for rule in _KINDS}
 
 

@@ -72,7 +72,7 @@ def _check_kind(place: str, scenario: "Scenario", rule: regimes.Rule, fleets: di
         case regimes.MinimumMesh():
             if not any(isinstance(curve, MeshSelection) for gear in gears for curve in gear.selectivity.values()):
                 raise InputError(f"{place}: no rigging that it covers selects by mesh. Give one {{ factor, range }}.")
-        case regimes.Quota() | regimes.LandingSize():
+        case regimes.Quota() | regimes.LandingSize() | regimes.LandingObligation():
             require_known(place, "stock", [rule.stock], scenario.stocks)
             if not any(rule.stock in gear.catchability for gear in gears):
                 raise InputError(f"{place}: none of its fleets catches '{rule.stock}'. Check its stock and fleets.")

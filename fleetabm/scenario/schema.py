@@ -16,6 +16,8 @@ from fleetabm.scenario.economics import Country, DiscountRates
 from fleetabm.scenario.fleet_checks import check_fleets
 from fleetabm.scenario.fleets import FleetSpec
 from fleetabm.scenario.places import replaced
+from fleetabm.scenario.management_checks import check_management
+from fleetabm.scenario.monitoring import ReferencePoints
 from fleetabm.scenario.regimes import AnyRule, Regime, Rule, valid_shapes
 from fleetabm.scenario.rule_checks import check_rules
 from fleetabm.scenario.section import Files, Section, Share, Year, require_known
@@ -84,6 +86,7 @@ class Scenario(Section):
     countries: dict[str, Country] = {}
     discount_rates: DiscountRates = DiscountRates()
     fleets: Annotated[dict[str, FleetSpec], BeforeValidator(copy_fleets)] = {}
+    reference_points: dict[str, ReferencePoints] = {}
     rules: list[AnyRule] = []
     regimes: Annotated[dict[str, Regime], Field(min_length=1)] = {"baseline": Regime()}
     reference: Reference | None = None
@@ -171,6 +174,11 @@ class Scenario(Section):
         rules = [rule for rule in (*self.rules, *self.regimes[regime].rules) if isinstance(rule, kind)]
         return [rule for rule in rules if fleet is None or rule.binds(fleet, self.fleets[fleet])]
 
+    def place_of(self, regime: str, rule: Rule) -> str:
+        """A rule's dotted path, by which errors and results name it."""
+        lists = {"rules": self.rules, f"regimes.{regime}.rules": self.regimes[regime].rules}
+        return next(f"{key}.{n}" for key, rules in lists.items() for n, each in enumerate(rules) if each is rule)
+
     def by_area(self, table: pd.DataFrame, column: str) -> Floats:
         """A column of a table keyed by area, in the scenario's order. An area that is not listed gets 0."""
         return table.set_index("area")[column].reindex(self.areas["area"], fill_value=0.0).to_numpy("float64")
@@ -186,6 +194,7 @@ class Scenario(Section):
             raise InputError(f"fleets: the name '{PRESCRIBED_FLEET}' is taken by the results. Choose another.")
         check_fleets(self)
         check_rules(self)
+        check_management(self)
         if self.reference:
             require_known("reference.areas", "area", self.reference.areas["area"], self.areas["area"])
         return self

@@ -12,6 +12,7 @@ from fleetabm.inputs.data_sets import DataSet
 from fleetabm.inputs.logbook import Logbook
 from fleetabm.inputs.reading import Reading
 from fleetabm.inputs.roles import KIND_NAMES
+from fleetabm.randomness import key
 from fleetabm.scenario.decisions import EXITS
 from fleetabm.scenario.section import require_known
 from fleetabm.study.cases.base import Evidence
@@ -125,6 +126,10 @@ class Fitter:
         for name, utility in self.utilities.items():
             cases = self.evidence.cases(name, utility.covariates, {each: fit.model for each, fit in fits.items()})
             fits[name] = estimate(name, cases, utility, self._specification, self._options, about, progress)
+            model = fits[name].model
+            model.metadata["mark"] = f"{key(name, str(model.params.to_dict())):x}"
+            for inner in (LOGSUMS[term] for term in utility.covariates if term in LOGSUMS):
+                model.metadata["logsum_of"] = fits[inner].model.metadata["mark"]
         return fits
 
 

@@ -39,9 +39,9 @@ def test_fleets_share_a_quota_and_stop_when_it_is_used_up(plain, simulate, effor
     catch = simulate(sharing(plain, effort, {}))["catch"]
     free, limited = (catch.query(f"year == {year}") for year in (2021, 2022))
     assert free["landings"].sum() == pytest.approx(28_800) and not free["discards"].any()
-    assert limited["landings"].sum() == pytest.approx(8400) and limited["period"].max() == 4
+    assert limited["landings"].sum() == pytest.approx(8400, rel=2e-5) and limited["period"].max() == 4
     assert limited.groupby("fleet")["landings"].sum().tolist() == pytest.approx([2800, 5600], rel=0.01)
-    assert limited.query("discards > 0")["period"].tolist() == [4, 4]
+    assert limited["landings"].sum() <= 8400 and not limited["discards"].any()
 
 
 @BOTH

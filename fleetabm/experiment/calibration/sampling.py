@@ -50,8 +50,7 @@ def _split_catch(model: Fishery, sheets: Sheets) -> None:
         trips, riggings, sizes = fleet.trips, list(fleet.spec.riggings), fleet.spec.size_classes
         part = trips["rigging"] * len(sizes) + fleet.roster.vessels["size_class"][trips["vessel"]]
         for number in np.unique(part):
-            fleet.add_catch_of(trips[part == number], catch := np.zeros_like(fleet.catch))
-            landings, discards, _ = catch[:, clock.period]
+            landings, discards, _ = fleet.catch_of(np.flatnonzero(part == number))
             stock, area = caught = np.nonzero(landings + discards)
             sheets.add(
                 "split_catch", len(area), year=clock.year, period=clock.period + 1, fleet=fleet.name,

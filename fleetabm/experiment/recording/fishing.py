@@ -41,7 +41,7 @@ class FishingRecorder:
                 rigging=Named(self._riggings[name], rigging), area=Named(self._areas, area), trips=trips[fished],
                 days=days[fished],
             )  # fmt: skip
-            self._catch(name, *fleet.catch)
+            self._catch(name, *fleet.catch.sum(axis=2))
         if any(harvest.stock.prescribed_f is not None for harvest in harvests):
             landings, revenue = np.stack([harvest.prescribed for harvest in harvests], axis=2)
             self._catch(PRESCRIBED_FLEET, landings, 0 * landings, revenue)

@@ -12,7 +12,7 @@ from fleetabm.fleet.decisions.riggings import area_gates, logsum_covariate, rigg
 from fleetabm.fleet.decisions.sailing import Sailing, weigh
 from fleetabm.fleet.decisions.utility import check_alternatives, require_effect, weights_of
 from fleetabm.fleet.knowledge import Knowledge
-from fleetabm.fleet.limits import Openness
+from fleetabm.fleet.limits import Limits, Openness
 from fleetabm.fleet.trips import Field, Trips
 from fleetabm.kernels import Floats
 from fleetabm.randomness import Streams
@@ -31,13 +31,15 @@ class Plan:
         self,
         spec: FleetSpec,
         knowledge: Knowledge,
-        openness: Openness,
+        limits: Limits,
         areas: Sequence[str],
         ports: Sequence[str],
         streams: Streams,
         place: str,
     ) -> None:
-        self._knowledge, self._openness, self._streams, self._place = knowledge, openness, streams, place
+        self._knowledge, self._limits, self._streams, self._place = knowledge, limits, streams, place
+        openness, self._shut = limits.openness, limits.shut.tobytes()
+        self.open_shares = openness.shares
         self.scopes: set[Field] = set()
         self.sailing = Sailing(spec, knowledge, openness, streams, place)
         self.rigging = self.port = None
@@ -94,10 +96,14 @@ class Plan:
 
     def refresh(self) -> None:
         """Take in the news of a step that has begun."""
+        if self._shut != self._limits.shut.tobytes():
+            self._shut, self.open_shares = self._limits.shut.tobytes(), self._limits.open_shares()
+            self.sailing.open_share = self.open_shares.max(axis=2)
+            self.area.gates.shares[:] = self.sailing.open_share[:, None]
         for chooser in self._choosers:
             chooser.refresh()
         if self.rigging and self._nest_parameter is not None:
-            area_gates(self.rigging, self._openness.shares, self._nest_parameter, self.area.gates.shares)
+            area_gates(self.rigging, self.open_shares, self._nest_parameter, self.area.gates.shares)
 
     def chances(self, trips: Trips) -> Floats:
         """The chance of sailing, and of then breaking a closure: (2, trips)."""

@@ -79,7 +79,7 @@ class Resolve(NamedTuple):
 
 class Sailing:
     def __init__(self, spec: FleetSpec, knowledge: Knowledge, openness: Openness, streams: Streams, place: str) -> None:
-        self._knowledge, self._open_share = knowledge, openness.shares.max(axis=2)
+        self._knowledge, self.open_share = knowledge, openness.shares.max(axis=2)
         slopes = slopes_of(spec.participation, PARTICIPATION, f"{place}.participation")
         terms = [(slope, PARTICIPATION[name].value) for name, slope in slopes.items() if name != "constant"]
         self._constant, self._terms = slopes.get("constant", 0.0), [(slope, value) for slope, value in terms if value]
@@ -104,7 +104,7 @@ class Sailing:
     def refresh(self) -> None:
         knowledge = self._knowledge
         if self._terms:
-            terms = (slope * value(knowledge, self._open_share) for slope, value in self._terms)
+            terms = (slope * value(knowledge, self.open_share) for slope, value in self._terms)
             self.resolve.utility[0] = sum(terms, self._constant)
         if self.resolve.may_break:
             trips = knowledge.recent(Field.AREA).trips

@@ -14,8 +14,8 @@ from fleetabm.fleet.effort.schedule import Schedule, begin, embark, prepare
 from fleetabm.fleet.effort.source import EffortSource
 from fleetabm.fleet.knowledge import Log, note
 from fleetabm.fleet.limits import DaysLeft
-from fleetabm.fleet.trips import NO_AREA, TRIP, Trips
-from fleetabm.kernels import Integers, kernel
+from fleetabm.fleet.trips import TRIP, Trips
+from fleetabm.kernels import Floats, Integers, kernel
 
 
 class AgentEffort(EffortSource):
@@ -34,7 +34,7 @@ class AgentEffort(EffortSource):
         plan, knowledge, due = self.plan, self.knowledge, self._due
         plan.refresh()
         small = len(due) * knowledge.areas < kernels.THREADED_WORK
-        if not (isinstance(plan.area, LinearLogit) and small) or self.overrule or self.limits.stopped:
+        if not (isinstance(plan.area, LinearLogit) and small) or self.overrule:
             return self._rounds(clock.end)
         choices = (plan.area.tables, (plan.rigging or plan.area).tables, (plan.port or plan.area).tables)
         while not _rounds(
@@ -43,19 +43,21 @@ class AgentEffort(EffortSource):
         ):  # fmt: skip
             knowledge.make_room(len(due))
 
+    def call_back(self, kept: Floats) -> None:
+        knowledge, left = self.knowledge, self.limits.left
+        _call_back(knowledge.this_step, kept, knowledge.whereabouts, left.days, left.covers)
+        super().call_back(kept)
+
     def _rounds(self, before: float) -> None:
         plan, vessels = self.plan, self.roster.vessels
         while count := prepare(vessels, self.knowledge.whereabouts, self.schedule, before, self._due):
             trips = self._due[:count]
             settle(trips, plan.sailing.resolve, plan.chances(trips))
-            if self.limits.stopped:
-                trips["area"] = NO_AREA
-            else:
-                plan.area.choose(trips)
-                if self.overrule:
-                    self.overrule(trips)
-                for chooser in filter(None, (plan.rigging, plan.port)):
-                    chooser.choose(trips)
+            plan.area.choose(trips)
+            if self.overrule:
+                self.overrule(trips)
+            for chooser in filter(None, (plan.rigging, plan.port)):
+                chooser.choose(trips)
             embark(trips, vessels, self.schedule, self.limits.left)
             self.knowledge.record(trips)
 
@@ -93,3 +95,28 @@ def _rounds(
         embark(trips, vessels, schedule, left)
         note(trips, log)
     return False
+
+
+@kernel
+def _call_back(trips: Trips, kept: Floats, whereabouts: NDArray[Any], left: Floats, covers: NDArray[np.bool_]) -> None:
+    """Shorten trips, and give their days back. A vessel whose last trips are called off is where it was before them."""
+    sailed_later = np.zeros(len(whereabouts), np.bool_)
+    for position in range(len(trips) - 1, -1, -1):
+        trip, share = trips[position], kept[position]
+        row, lost = trip["vessel"], trip["days"] * (1.0 - share)
+        for limit in range(len(covers)):
+            left[row, limit] += lost * covers[limit, trip["rigging"]]
+        trip["days"], trip["landed"], trip["effort"] = (
+            trip["days"] - lost,
+            trip["landed"] - lost,
+            trip["effort"] * share,
+        )
+        if share > 0.0:
+            sailed_later[row] = True
+        elif not sailed_later[row]:
+            been = whereabouts[row]
+            been["origin"], been["last_area"], been["last_rigging"] = (
+                trip["origin"],
+                trip["last_area"],
+                trip["last_rigging"],
+            )

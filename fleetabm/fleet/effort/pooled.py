@@ -41,9 +41,19 @@ class PooledEffort(EffortSource):
         pairs = zip(starts, [*starts[1:], len(days)], strict=True)
         return [(clock.start + start, clock.start + end, days[start] + openness.by_vessel) for start, end in pairs]
 
+    def call_back(self, kept: Floats) -> None:
+        trips, left = self.knowledge.this_step, self.limits.left
+        lost = trips["days"] * (1 - kept) / self._numbers()[trips["vessel"]]
+        for days_left, covers in zip(left.days[: self._count].T, left.covers, strict=True):
+            days_left += np.bincount(trips["vessel"], covers[trips["rigging"]] * lost, self._count)
+        for name in ("count", "days", "effort"):
+            trips[name] *= kept
+        super().call_back(kept)
+
     def _send(self, trips: Trips, clock: Clock) -> None:
         """Record trips by their `count`, cut back to the days that their vessels have left (FLT-8)."""
         pools, rows, left = self._pools, trips["vessel"], self.limits.left
+        trips["count"] *= self.limits.openness.surviving[trips["situation"], trips["area"], trips["rigging"]]
         each = pools["trip_days"][rows] / np.maximum(self._numbers(), 1e-300)[rows]
         for days_left, covers in zip(left.days[: self._count].T, left.covers, strict=True):
             covered = covers[trips["rigging"]]

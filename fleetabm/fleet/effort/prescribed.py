@@ -32,15 +32,15 @@ class PrescribedEffort(PooledEffort):
     def sail(self, clock: Clock) -> None:
         if clock.step == 0:
             self._start_year(clock.year)
-        vessels, openness = self._pools, self.limits.openness
-        days = self._days(clock) * vessels["keenness"] * (not self.limits.stopped)
+        vessels, open_shares = self._pools, self.limits.open_shares()
+        days = self._days(clock) * vessels["keenness"]
         home = self.knowledge.whereabouts["home"][: len(days)]
         parts = []
         for start, end, situations in self._stretches(clock):
             count = days / vessels["trip_days"] * (end - start) / (clock.end - clock.start)
             trips = trips_from(len(days), vessel=np.arange(len(days)), origin=home, port=home, count=count)
             trips["situation"] = situations
-            shares = self._given[clock.period] * openness.shares[situations]
+            shares = self._given[clock.period] * open_shares[situations]
             trips = branch(trips, "area", shares.reshape(len(trips), -1))
             trips["area"], trips["rigging"] = np.divmod(trips["area"], self.knowledge.riggings)
             parts.append(trips)

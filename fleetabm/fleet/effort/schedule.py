@@ -32,6 +32,8 @@ class Schedule(NamedTuple):
     months: Floats
     situation_by_day: Integers
     situation_by_vessel: Integers
+    surviving: Floats
+    lost_stream: int
     departure_stream: int
     length_stream: int
     length_variance: float
@@ -43,7 +45,8 @@ class Schedule(NamedTuple):
         season = np.cumsum(spec.month_weights, axis=1)
         return cls(
             "trips_per_year" not in spec.vessels, np.ascontiguousarray(season / season[:, -1:]),
-            month_edges(clock.first_year, clock.years), openness.by_day, openness.by_vessel, streams("departure"),
+            month_edges(clock.first_year, clock.years), openness.by_day, openness.by_vessel,
+            openness.surviving, streams("lost trip"), streams("departure"),
             streams("trip length"), math.log1p(spec.trip_days_cv**2), streams("luck"), math.log1p(spec.catch_cv**2),
         )  # fmt: skip
 
@@ -106,9 +109,13 @@ def prepare(vessels: NDArray[Any], whereabouts: NDArray[Any], schedule: Schedule
 def embark(trips: Trips, vessels: NDArray[Any], schedule: Schedule, left: DaysLeft) -> None:
     """Give each trip its length and luck, within the vessel's days left, and plan the vessel's next chance."""
     season, months, days_left, covers = schedule.season, schedule.months, left.days, left.covers
+    surviving = schedule.surviving
     for trip in trips:
         row, who, when = trip["vessel"], trip["key"], trip["occasion"]
         vessel, minute = vessels[row], np.rint(trip["departed"] * MINUTES_PER_DAY)
+        share = 1.0 if trip["area"] == NO_AREA else surviving[trip["situation"], trip["area"], trip["rigging"]]
+        if share < 1.0 and uniform(schedule.lost_stream, who, when, 0) >= share:
+            trip["area"] = NO_AREA
         if trip["area"] != NO_AREA:
             days = vessel["trip_days"] * lognormal_of(schedule.length_stream, who, when, schedule.length_variance)
             minutes = max(np.rint(days * MINUTES_PER_DAY), 1.0)

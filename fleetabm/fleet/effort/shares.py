@@ -74,7 +74,7 @@ class SharedEffort(PooledEffort):
         plan, pools, chances, shape = self.plan, self._pools, self._chances, self._spread.shape
         areas, ways = self.knowledge.areas, 1 + plan.sailing.resolve.may_break
         chances["situation"], chances["days"] = situations[chances["vessel"]], pools["trip_days"][chances["vessel"]]
-        chances["count"] = pools["keenness"][chances["vessel"]] * (not self.limits.stopped)
+        chances["count"] = pools["keenness"][chances["vessel"]]
         sails, breaks = plan.chances(chances)
         area = (
             self._shares(plan.area, chances, situations, ways)

@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from fleetabm.clock import Clock
 from fleetabm.fleet.decisions.plan import Plan
 from fleetabm.fleet.effort.schedule import Schedule
 from fleetabm.fleet.knowledge import Knowledge
 from fleetabm.fleet.limits import Limits
 from fleetabm.fleet.roster import Roster
-from fleetabm.kernels import Integers
+from fleetabm.kernels import Floats, Integers
 
 
 @dataclass
@@ -26,3 +28,8 @@ class EffortSource:
     def sail(self, clock: Clock) -> None:
         """Record the step's trips in the fleet's knowledge."""
         raise NotImplementedError
+
+    def call_back(self, kept: Floats) -> None:
+        """Keep only this share of each of the step's trips. A subclass cuts them, and this drops the empty ones."""
+        trips = self.knowledge.this_step
+        self.knowledge.rewrite_step(trips.take(np.flatnonzero(kept)))

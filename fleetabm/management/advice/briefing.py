@@ -1,0 +1,53 @@
+"""What a management procedure is told."""
+
+import math
+from dataclasses import dataclass
+from numbers import Real
+
+from fleetabm.errors import InputError
+from fleetabm.kernels import Floats
+from fleetabm.management.advice.assessment import Estimates
+from fleetabm.scenario.monitoring import ReferencePoints
+from fleetabm.scenario.procedures import OwnProcedure
+
+
+@dataclass(frozen=True)
+class StockBriefing:
+    """`landings` are the rule's fleets' reported tonnes in each year so far. Without an assessment it is None."""
+
+    landings: Floats
+    reference_points: ReferencePoints
+    assessment: Estimates | None
+
+
+@dataclass(frozen=True)
+class Briefing:
+    """What managers know as they set the limit of a `year`. Nothing in it is the true state of a stock.
+
+    `previous` is last year's limit, and `days` the days at sea of the rule's fleets in each year so far.
+    """
+
+    year: int
+    previous: float
+    days: Floats
+    stocks: dict[str, StockBriefing]
+
+
+class Consultant:
+    """A user's own procedure, loaded before the run."""
+
+    def __init__(self, procedure: OwnProcedure, place: str) -> None:
+        self._said = f"{place}.procedure: '{procedure.name}'"
+        try:
+            self._function = procedure.load()
+        except InputError as error:
+            raise InputError(f"{place}.procedure: {error}") from error.__cause__
+
+    def __call__(self, briefing: Briefing) -> float:
+        try:
+            limit = self._function(briefing)
+        except Exception as error:
+            raise InputError(f"{self._said} failed for {briefing.year}: {error!r}. Mend it.") from error
+        if isinstance(limit, bool) or not (isinstance(limit, Real) and 0 <= float(limit) < math.inf):
+            raise InputError(f"{self._said} returned {limit!r:.60} for {briefing.year}. Return a number, 0 or more.")
+        return float(limit)

@@ -1,0 +1,1 @@
+"""Quotas: who holds them, when they close a fishery, and what they lease for."""

@@ -1,0 +1,89 @@
+"""A user's own management procedure: a function, or `file.py:name`. Loading a scenario never runs its file."""
+
+import ast
+import inspect
+import sys
+import textwrap
+import types
+from collections.abc import Callable, Collection
+from functools import lru_cache
+from typing import Any
+
+from pydantic import PlainValidator, ValidationInfo
+
+from fleetabm.errors import InputError, suggestion
+from fleetabm.inputs.text import read_text
+from fleetabm.randomness import key
+from fleetabm.scenario.section import Files
+
+_NO_SOURCE = (
+    'def procedure(briefing):\n    raise RuntimeError("This procedure had no source to save. Run it from Python.")\n'
+)
+
+
+class OwnProcedure:
+    """It travels as its `source`, so a worker needs no file. A function that was given itself travels as it is."""
+
+    def __init__(self, name: str, source: str, given: Callable[..., Any] | None = None) -> None:
+        self.name, self.source, self._given = name, source, given
+
+    def __repr__(self) -> str:
+        return self.name
+
+    @classmethod
+    def of(cls, function: Callable[..., Any]) -> "OwnProcedure":
+        try:
+            source, name = textwrap.dedent(inspect.getsource(function)), function.__name__
+            _require_defined(source, name, name)
+        except (OSError, TypeError, AttributeError, InputError):
+            source, name = _NO_SOURCE, "procedure"
+        return cls(name, source, function)
+
+    def load(self) -> Callable[..., Any]:
+        """The function, which must take one argument."""
+        try:
+            function = self._given or getattr(_module(self.source), self.name)
+        except Exception as error:
+            raise InputError(f"the file of '{self.name}' fails as it is run: {error!r}. Mend it.") from error
+        try:
+            inspect.signature(function).bind(None)
+        except TypeError:
+            raise InputError(f"'{self.name}' must be a function of one argument, the Briefing.") from None
+        return function
+
+
+@lru_cache(maxsize=16)
+def _module(source: str) -> types.ModuleType:
+    module = types.ModuleType(f"fleetabm_procedure_{key(source)}")
+    # Dataclasses look their module up by name.
+    sys.modules[module.__name__] = module
+    exec(compile(source, "<procedure>", "exec"), vars(module))
+    return module
+
+
+def _require_defined(source: str, name: str, file: str) -> None:
+    try:
+        functions = [node.name for node in ast.parse(source).body if isinstance(node, ast.FunctionDef)]
+    except (SyntaxError, ValueError) as error:
+        raise InputError(f"{file} is not valid Python: {error}.") from None
+    if name not in functions:
+        raise InputError(f"{file} defines no function '{name}'. {suggestion(name, functions)}")
+
+
+def procedure_of(built_in: Collection[str]) -> PlainValidator:
+    """The validator of a field that holds one of these names, or a user's own."""
+
+    def validate(value: Any, info: ValidationInfo) -> str | OwnProcedure:
+        if isinstance(value, OwnProcedure) or (isinstance(value, str) and value in built_in):
+            return value
+        if callable(value):
+            return OwnProcedure.of(value)
+        file, _, name = str(value).rpartition(":")
+        if not file.lower().endswith(".py"):
+            own = "Your own is written 'file.py:function'."
+            raise InputError(f"there is no procedure '{value}'. {suggestion(str(value), built_in)} {own}")
+        source = read_text((info.context or Files()).find(file))
+        _require_defined(source, name, file)
+        return OwnProcedure(name, source)
+
+    return PlainValidator(validate)

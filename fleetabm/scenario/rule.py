@@ -1,0 +1,54 @@
+"""What all rules share: the years, fleets, riggings and vessels that they hold for."""
+
+from typing import Annotated, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field, model_validator
+
+from fleetabm.errors import InputError
+from fleetabm.scenario.fleets import FleetSpec, Trait
+from fleetabm.scenario.section import NotNegative, Section, Year, in_scope
+
+Names = Annotated[list[str], Field(min_length=1)]
+
+
+class Rule(Section):
+    """Where a scope is left out, the rule holds for all."""
+
+    first_year: Year | None = None
+    last_year: Year | None = None
+    fleets: Names | None = None
+    countries: Names | None = None
+
+    def in_force(self, year: int) -> bool:
+        return (self.first_year or 0) <= year and (self.last_year is None or year <= self.last_year)
+
+    def binds(self, name: str, fleet: FleetSpec) -> bool:
+        return in_scope(self.fleets, name) and in_scope(self.countries, fleet.country)
+
+    @model_validator(mode="after")
+    def _years_in_order(self) -> Self:
+        if self.first_year is not None and self.last_year is not None and self.last_year < self.first_year:
+            raise InputError("last_year is before first_year.")
+        return self
+
+
+class GearRule(Rule):
+    riggings: Names | None = None
+
+
+class VesselRule(Rule):
+    """`above` picks the vessels that exceed each of some limits, such as `{ engine_power = 221 }`."""
+
+    size_classes: Names | None = None
+    above: dict[Trait, NotNegative] = {}
+
+    def vessels_bound(self, fleet: FleetSpec) -> NDArray[np.bool_]:
+        """For each row of the fleet's roster."""
+        bound = np.ones(len(fleet.roster), bool)
+        if self.size_classes:
+            bound &= np.isin(fleet.columns["size_class"], self.size_classes)
+        for trait, limit in self.above.items():
+            bound &= fleet.columns[trait] > limit
+        return bound
