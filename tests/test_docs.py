@@ -11,7 +11,21 @@ import pytest
 import fleetabm
 from fleetabm.cli import main
 from fleetabm.experiment.behaviour import MEANINGS
-from fleetabm.scenario import decisions, economics, fleets, gears, regimes, schema, stock_recruitment, stocks
+from fleetabm.management.advice.assessment import Estimates
+from fleetabm.management.advice.briefing import Briefing
+from fleetabm.scenario import (
+    decisions,
+    economics,
+    fleets,
+    gears,
+    limits,
+    monitoring,
+    regimes,
+    rule,
+    schema,
+    stock_recruitment,
+    stocks,
+)
 from fleetabm.scenario.economics import Priced
 from fleetabm.scenario.section import Section
 from fleetabm.scenario.uncertainty import Parameter, Uncertainty
@@ -71,6 +85,13 @@ def test_the_uncertainty_example_draws():
     ]
 
 
+def test_the_strategy_example_runs_with_its_own_procedure():
+    Path("my_rule.py").write_text(blocks("management.md", "python")[0], encoding="utf-8")
+    settings = tomllib.loads(blocks("management.md", "toml")[0]) | {"years": 4, "replicates": 1}
+    rows = fleetabm.run("baltic-cod", settings=settings)["management"].query("kind == 'quota' and year == 2008")
+    assert set(rows["regime"]) == {"msy", "mine"} and (rows["advice"] != 45_000).all()
+
+
 def keys_of(*modules):
     """The keys of the sections that these modules define."""
     sections = [each for module in modules for each in vars(module).values() if isinstance(each, type)]
@@ -81,7 +102,8 @@ def keys_of(*modules):
 def test_every_public_name_and_key_is_in_the_manual():
     expected = {
         "python.md": [name for name in fleetabm.__all__ if getattr(fleetabm, name)],
-        "scenarios.md": keys_of(decisions, economics, fleets, gears, regimes, schema),
+        "scenarios.md": keys_of(decisions, economics, fleets, gears, regimes, rule, schema),
+        "management.md": [*keys_of(limits, monitoring), *Briefing.__annotations__, *Estimates.__annotations__],
         "stocks.md": keys_of(stocks, stock_recruitment) - set(Priced.model_fields),
         "experiments.md": [*Parameter.model_fields, *Uncertainty.model_fields],
         "closure-study.md": AREA_KEYS | SHARED_KEYS,

@@ -66,16 +66,27 @@ def cases(draw):
         "all_closed": draw(st.booleans()),
         "quota": draw(either(0.0, 300.0, 1e9)),
         "ceiling": {"2021": 900.0, "2022": draw(either(0.0, 333.0, 1000.0))},
-        "lawful": draw(st.booleans()),
+        "shared_by": draw(either("all", "country", "fleet", "vessel")),
+        "procedure": draw(either(None, "ices-pa", "ices-msy", "catch-trend")),
+        "days_by": draw(either(None, "landings", "common", "by-fleet")),
+        "tuning": draw(either({}, {"tuning": "forecast", "first_f": 0.3})),
     }
 
 
 def scenario_of(case, rich_data, make_rich):
     data = rich_data()
-    usual = data["fleets"]["boats"] | ({"discard_choice": None} if case["lawful"] else {})
+    usual = data["fleets"]["boats"]
     fleets = {"boats": usual | case["fleets"][0], "rivals": usual | case["fleets"][1] | {"country": "Eastland"}}
     rules = data["regimes"]["closure"]["rules"] + [ALL_CLOSED] * case["all_closed"]
     rules[3]["per"], rules[3]["days"], rules[4]["tonnes"] = "year", 40, case["quota"]
+    leasing = case["shared_by"] == "vessel" and case["step"] == "week" and case["fleets"][0]["effort"] != "prescribed"
+    rules[4] |= {"shared_by": case["shared_by"], "procedure": case["procedure"], "leasing": leasing, "carry_over": 0.1}
+    rules.append({"kind": "assessment", "stock": "fish", "lag": 1, "year_cv": 0.5, "age_cv": 0.5} | case["tuning"])
+    rules.append({"kind": "landing-obligation", "stock": "fish", "de_minimis": 0.05, "first_year": 2023})
+    if case["days_by"]:
+        rules.append(
+            {"kind": "sea-days", "days": 99, "procedure": "ices-pa", "stocks": ["fish"], "combine": case["days_by"]}
+        )
     if not any(fleet["compliance"] for fleet in fleets.values()):
         rules[0] |= {"fine": None, "inspection_rate": None}
     agents = any(fleet["effort"] == "agents" for fleet in fleets.values())
@@ -87,6 +98,7 @@ def scenario_of(case, rich_data, make_rich):
         "rules.1.limit": case["ceiling"],
     }
     changes |= {"regimes.closure.rules": rules, "outputs": (data["outputs"] if agents else {}) | {"population": True}}
+    changes["reference_points"] = {"fish": {"blim": 900, "bpa": 3000, "btrigger": 3000, "fpa": 0.4, "fmsy": 0.3}}
     fish = {"weight": [2.0] * 6, "natural_mortality": 0.25, "diffusion": 3000}
     return make_rich(changes | {f"stocks.fish.{key}": value for key, value in fish.items()})
 
@@ -133,6 +145,17 @@ def check_vessels(tables, ceiling):
     assert (fine_days <= 40 * present[fine_days.index] + 1e-6).all()
 
 
+def check_quota(tables, case):
+    rows = tables["management"].query("kind == 'quota'")
+    assert (rows["used"] <= rows["limit"]).all()
+    holder = rows["holder"].where(rows["holder"] != "each vessel", rows["fleet"])
+    used = rows.groupby(["year", holder])["used"].first().groupby("year").sum()
+    landings = tables["catch"].query("stock == 'fish'").groupby("year")["landings"].sum()
+    np.testing.assert_allclose(used, landings.reindex(used.index, fill_value=0.0), rtol=1e-9, atol=1e-9)
+    assert used[2021] <= case["quota"]
+    assert abs(tables["economics"]["leases"].sum()) <= 1e-9 * tables["economics"]["revenue"].sum()
+
+
 @pytest.mark.filterwarnings("error", "ignore:.*is cut to that")
 @settings(max_examples=60, suppress_health_check=[HealthCheck.too_slow])
 @given(cases())
@@ -147,9 +170,7 @@ def test_fish_money_and_vessels_balance_within_every_limit(rich_data, make_rich,
     check_fish(tables, STEPS_PER_YEAR[case["step"]])
     check_money(tables)
     check_vessels(tables, case["ceiling"])
-    if case["lawful"]:
-        landings = tables["catch"].query("stock == 'fish'").groupby("year")["landings"].sum()
-        assert (landings <= case["quota"] * (1 + 1e-9)).all()
+    check_quota(tables, case)
     if case["all_closed"]:
         assert (tables["effort"]["year"] == 2021).all()
     assert tables["effort"].query("rigging == 'fine' and area in ['a0', 'a1']").empty

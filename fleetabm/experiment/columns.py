@@ -84,6 +84,7 @@ COLUMNS: dict[str, tuple[pa.DataType, str, str]] = {
     "mean_ssb": (_NUMBER, "t", "spawning biomass, as a mean over the row's year or step"),
     "effective_ssb": (_NUMBER, "t", "spawning biomass over the spawning season; without one, on 1 January"),
     "reproductive_ssb": (_NUMBER, "t", "effective_ssb weighted by each area's spawning success; it makes the recruits"),
+    "below_blim": (_WHOLE, "", "1 if ssb is below the stock's Blim; missing for a stock with none"),
     "inflow": (_WHOLE, "", "1 in an inflow year, and otherwise 0"),
     "age": (_WHOLE, "years", "the age class, or a vessel's age"),
     "numbers": (_NUMBER, "thousands", "fish at the start of the step, its recruits included"),

@@ -15,7 +15,7 @@ _YEARLY = {
     "economics": ("revenue", "costs", "profit", "trips", "days", "distance", "employment", "vessels"),
 }
 NPVS = ("owners_npv", "treasury_npv", "society_npv")
-SSB, FINAL_SSB = "ssb", "final_ssb"
+SSB, FINAL_SSB, RISK = "ssb", "final_ssb", "risk"
 _COLUMNS = ["measure", "regime", "mean", "difference", "low", "high", "unit"]
 _COLUMNS += ["mean_error", "difference_error", "difference_q05", "difference_q95"]
 
@@ -38,12 +38,18 @@ def measures(tables: Mapping[str, pa.Table], first_year: int, years: int) -> dic
         parts = {"": np.ones(len(ssb), bool)} | {f":{name}": stock == name for name in names if len(names) > 1}
         found |= {SSB + part: float(ssb[rows].sum()) / years for part, rows in parts.items()}
         found |= {FINAL_SSB + part: float(ssb[rows & last].sum()) for part, rows in parts.items()}
+        if "below_blim" in tables["stock"].schema.names:
+            below = tables["stock"]["below_blim"].to_numpy().astype(float)
+            risks = {f"{RISK}:{name}": float(below[stock == name].mean()) for name in names}
+            found |= {name: risk for name, risk in risks.items() if not np.isnan(risk)}
     return found
 
 
 def _unit(measure: str) -> str:
     if measure.partition(":")[0] in (SSB, FINAL_SSB):
         return "t"
+    if measure.partition(":")[0] == RISK:
+        return "share"
     unit = COLUMNS[measure][1] or measure
     return unit if measure in (*NPVS, "vessels") else f"{unit}/year"
 

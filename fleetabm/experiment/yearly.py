@@ -33,6 +33,9 @@ class Yearly:
                 present = stocks if table == "catch" else tables[table]["stock"].unique().to_pylist()
                 for name, by_stock in zip(names, sums, strict=True):
                     found |= {(name, stock): by_stock[stocks.index(stock)] for stock in present}
+        for stock, points in scenario.reference_points.items():
+            if points.blim:
+                found["below_blim", stock] = summed([tables["stock"]], ["below_blim"], {"stock": [stock]} | years)[0, 0]
         for table, totals in _IN_ALL.items():
             if table in tables:
                 found |= zip([(name, None) for name in totals], summed([tables[table]], totals, years), strict=True)

@@ -17,6 +17,7 @@ _MEASURES = {
     "society_npv": "present value to society",
     "ssb": "mean spawning biomass",
     "final_ssb": "final spawning biomass",
+    "risk": "years below Blim",
 }
 DECISIONS = {
     "participation": "whether to sail",

@@ -15,9 +15,9 @@ from fleetabm.scenario.draws import Draw, Draws
 from fleetabm.scenario.economics import Country, DiscountRates
 from fleetabm.scenario.fleet_checks import check_fleets
 from fleetabm.scenario.fleets import FleetSpec
-from fleetabm.scenario.places import replaced
 from fleetabm.scenario.management_checks import check_management
 from fleetabm.scenario.monitoring import ReferencePoints
+from fleetabm.scenario.places import replaced
 from fleetabm.scenario.regimes import AnyRule, Regime, Rule, valid_shapes
 from fleetabm.scenario.rule_checks import check_rules
 from fleetabm.scenario.section import Files, Section, Share, Year, require_known

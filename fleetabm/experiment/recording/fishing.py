@@ -23,6 +23,7 @@ class FishingRecorder:
             [gear.rigging for gear in gears] + [None],
         ]
         self._aged = [(each.stock, each) for each in model.harvests if isinstance(each.stock, AgeStructuredStock)]
+        self._blim = {name: points.blim for name, points in scenario.reference_points.items()}
         self._populations = [stock for stock, _ in self._aged if scenario.outputs.population]
 
     def after_step(self) -> None:
@@ -46,7 +47,10 @@ class FishingRecorder:
             landings, revenue = np.stack([harvest.prescribed for harvest in harvests], axis=2)
             self._catch(PRESCRIBED_FLEET, landings, 0 * landings, revenue)
         for stock, harvest in self._aged:
-            self._add("stock", 1, year=year, stock=stock.name, **stock.year_summary())
+            summary = stock.year_summary()
+            if blim := self._blim.get(stock.name):
+                summary["below_blim"] = summary["ssb"] < blim
+            self._add("stock", 1, year=year, stock=stock.name, **summary)
             if self._model.fleets:
                 f = harvest.partial_f(stock.fishing_mortality)
                 gears = np.flatnonzero(f)

@@ -38,7 +38,7 @@ class Adviser:
     ) -> None:
         rules = {rule.stock: rule for rule in scenario.rules_of(regime, Assessment)}
         self.reference_points, self.stocks = (
-            getattr(scenario, "nominal", scenario).reference_points,
+            scenario.nominal.reference_points,
             list(scenario.stocks),
         )
         self.observer = Observer(scenario, regime, fleets, harvests, rules, streams)

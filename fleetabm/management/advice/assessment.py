@@ -38,7 +38,7 @@ class Estimates:
 
 class Assessor:
     def __init__(self, rule: Assessment, scenario: Scenario) -> None:
-        stock = getattr(scenario, "nominal", scenario).stocks[rule.stock]
+        stock = scenario.nominal.stocks[rule.stock]
         assert isinstance(stock, AgeStructuredStockSpec)
         self._rule, self._first_year, self._plus_group = rule, scenario.first_year, stock.plus_group
         self.lag = rule.lag

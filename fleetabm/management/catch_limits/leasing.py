@@ -16,7 +16,8 @@ _DAMPING, _RECOVERY = 0.5, 1.1
 class LeaseMarket:
     """After each step the price rises if the quota was being used faster than it would last, and else falls.
 
-    It stays between 0 and the value of all that was lately landed with a tonne, which for a choke species is above its own.
+    It stays between 0 and the value of all that was lately landed with a tonne. For a choke species that is
+    above its own.
     """
 
     def __init__(self, fleets: Sequence[Fleet], step: Step) -> None:
