@@ -87,8 +87,11 @@ def test_the_uncertainty_example_draws():
 
 def test_the_strategy_example_runs_with_its_own_procedure():
     Path("my_rule.py").write_text(blocks("management.md", "python")[0], encoding="utf-8")
-    settings = tomllib.loads(blocks("management.md", "toml")[0]) | {"years": 4, "replicates": 1}
-    rows = fleetabm.run("baltic-cod", settings=settings)["management"].query("kind == 'quota' and year == 2008")
+    with pytest.raises(SystemExit, match=r"^0$"):
+        main(["new", "baltic-cod", "--out", "mine.toml"])
+    with Path("mine.toml").open("a", encoding="utf-8") as file:
+        file.write(blocks("management.md", "toml")[0])
+    rows = fleetabm.run("mine.toml", years=4, replicates=1)["management"].query("kind == 'quota' and year == 2008")
     assert set(rows["regime"]) == {"msy", "mine"} and (rows["advice"] != 45_000).all()
 
 

@@ -13,6 +13,7 @@ from fleetabm.report import tables
 from fleetabm.report.assumptions import assumptions
 from fleetabm.report.maps import displacement_map
 from fleetabm.report.series import time_series
+from fleetabm.report.strategy import strategy_plots
 from fleetabm.report.wording import Account
 
 
@@ -45,6 +46,7 @@ def write_report(results: Results) -> None:
         groups=tables.group_tables(results),
         group_key=tables.group_key(scenario),
         series=[embedded(plot) for plot in time_series(results)],
+        strategies=[(embedded(plot), caption) for plot, caption in strategy_plots(results)],
         coefficients=tables.coefficient_tables(results) if "coefficients" in results else {},
         scores={subject: tables.scores_table(rows) for subject, rows in scores.items()},
         assumptions=assumptions(scenario),

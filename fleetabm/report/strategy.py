@@ -101,7 +101,7 @@ def trade_off_plot(results: Results) -> Figure | None:
 
 def kobe_plot(results: Results) -> Figure | None:
     """Each stock's path against Bmsy and Fmsy, or where it lacks those, against Bpa and Fpa."""
-    scenario, stocks = results.scenario, {}
+    scenario, stocks = results.scenario, dict[str, tuple[str, float, float]]()
     for name, points in scenario.reference_points.items():
         for suffix, biomass, f in (("pa", points.bpa, points.fpa), ("msy", points.bmsy, points.fmsy)):
             stocks |= {name: (suffix, biomass, f)} if biomass and f else {}

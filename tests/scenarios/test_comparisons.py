@@ -74,8 +74,10 @@ def test_days_take_the_place_of_the_tac(both, name):
 
 
 def test_the_ladder_closes_whole_areas_from_its_fourth_year(both):
-    effort = both("closures")[1]["effort"].query("area == 'Bornholm' and 5 <= period <= 10")
-    assert set(effort["year"]) == {2005, 2006, 2007}
+    ladder = both("closures")[1]
+    steps = ladder["management"].query("kind == 'ladder'").groupby("year")["used"].first()
+    assert steps.tolist() == [0, 0, 0, 1, 1]
+    assert 2005 <= ladder["effort"].query("area == 'Bornholm' and 5 <= period <= 10")["year"].max() <= 2007
 
 
 @pytest.mark.parametrize("stock", ["cod_east", "cod_west"])
