@@ -24,8 +24,8 @@ BOXES: Rules = SCENARIO.as_data()["regimes"]["closure"]["rules"]
 
 
 def tacs(procedure: str) -> Rules:
-    """A TAC for each stock in its own areas, shared among countries by their history, and changing by 15% at most."""
-    keys = {"procedure": procedure, "shared_by": "country", "max_cut": 0.15, "max_rise": 0.15}  # 15%: Annex G
+    """A TAC for each stock in its own areas, shared among countries by their history."""
+    keys = {"procedure": procedure, "shared_by": "country"}
     return [
         {"kind": "quota", "stock": stock, "tonnes": tonnes, "areas": AREAS[stock], **keys}
         for stock, tonnes in FIRST_TACS.items()
@@ -45,7 +45,8 @@ def compare(name: str, regimes: dict[str, Rules], arguments: list[str] | None = 
     parser.add_argument("--years", type=int, default=SCENARIO.years)
     parser.add_argument("--workers", type=int, default=1)
     settings = {"name": f"Baltic cod: {name}", "outputs.vessels": False}
-    settings["regimes"] = {regime: {"rules": [*MONITORING, *rules]} for regime, rules in regimes.items()}
+    settings["rules"] = [*SCENARIO.as_data()["rules"], *MONITORING]
+    settings["regimes"] = {regime: {"rules": rules} for regime, rules in regimes.items()}
     try:
         results = fleetabm.run(SCENARIO, settings=settings, **vars(parser.parse_args(arguments)))
     except fleetabm.InputError as error:
