@@ -12,14 +12,19 @@ _HEADLINES = ("landings", "profit", "final_ssb")
 _MOST_ROWS = 40
 
 
+def _moves(points: pd.DataFrame, by: list[str]) -> pd.Series:
+    """Whether the means in each group differ by more than rounding."""
+    means = points.groupby(by, sort=False)["mean"]
+    return means.max() - means.min() > 1e-11 * means.max().abs()
+
+
 class SweepAccount:
     def __init__(self, results: Results) -> None:
         self.scenario, self.record = results.scenario, results.info["sweep"]
         self.method, self.keys = self.record["method"], self.record["keys"]
         self.points = results["sweep"]
         self.indices = None if self.method == "grid" else results["sensitivity"]
-        by_measure = self.points.groupby("measure", sort=False)["mean"]
-        moves = by_measure.max() - by_measure.min() > 1e-11 * by_measure.max().abs()
+        moves = _moves(self.points, ["measure"])
         self.moving, self.still = list(moves.index[moves]), list(moves.index[~moves])
         self.headlines = [name for name in _HEADLINES if name in self.moving] or self.moving[:1]
 
@@ -71,12 +76,8 @@ class SweepAccount:
         if self.indices is not None:
             main = self.indices[self.indices["index"] == MAIN_INDEX[self.method]]
             return [key for key, values in main.groupby("key", sort=False)["value"] if not values.fillna(0).any()]
-        return [
-            key
-            for key, values in self.keys.items()
-            if len(values) > 1
-            and self.points.groupby([*self.keys.keys() - {key}, "measure", "regime"])["mean"].nunique().max() == 1
-        ]
+        others = {key: [*self.keys.keys() - {key}, "measure", "regime"] for key in self.keys if len(self.keys[key]) > 1}
+        return [key for key, rest in others.items() if not _moves(self.points, rest).any()]
 
     def table(self, measure: str) -> tuple[str, pd.DataFrame]:
         """A measure's heading, and its results by point or its main index by key."""

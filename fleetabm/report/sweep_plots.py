@@ -43,6 +43,8 @@ def grid_plot(points: pd.DataFrame, keys: list[str], synthetic: bool) -> Figure:
         column[-1].set_xlabel(_wrapped(key, 100 // len(keys)))
         if named:
             column[-1].set_xticks(range(len(names)), [_wrapped(name, 16) for name in names], fontsize=8)
+        elif len(names) <= 6 and np.diff(np.sort(names)).min(initial=np.inf) > np.ptp(names) / 10:
+            column[-1].set_xticks(names, [f"{name:g}" for name in names])
         else:
             column[-1].xaxis.set_major_locator(MaxNLocator(5))
     for axes, text in zip(

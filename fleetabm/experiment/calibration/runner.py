@@ -25,6 +25,7 @@ from fleetabm.experiment.results import Results
 from fleetabm.experiment.runner import Progress
 from fleetabm.experiment.workers import Workers
 from fleetabm.kernels import Floats
+from fleetabm.model import Fishery
 from fleetabm.scenario.files import save_scenario
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.section import require_known
@@ -91,8 +92,9 @@ def run_calibration(
     accounts = [f"{heading}: {outcome.account}" for heading, outcome in zip(headings, outcomes, strict=True)]
     cautions = [f"{heading}: {each}" for heading, one in zip(headings, outcomes, strict=True) for each in one.cautions]
     cautions += _unmatched(series, after)
+    cautions += (refusals := _refusals(scenario))
     record = {
-        "converged": all(outcome.converged for outcome in outcomes),
+        "converged": all(outcome.converged for outcome in outcomes) and not refusals,
         "scope": f"Regime {regime}, {scenario.run_years[0]} to {scenario.run_years[-1]}, {how}.",
         "accounts": accounts,
         "cautions": cautions,
@@ -144,6 +146,16 @@ def _run_stages(
 def _since_the_start(earlier: list[Parameter], later: list[Parameter]) -> list[Parameter]:
     rows = {row.key: row for row in earlier}
     return list((rows | {row.key: row._replace(before=rows.get(row.key, row).before) for row in later}).values())
+
+
+def _refusals(scenario: Scenario) -> list[str]:
+    """A fitted curve may leave a scenario that cannot be run, and is still worth seeing."""
+    try:
+        for regime in scenario.regimes:
+            Fishery(scenario, regime)
+    except InputError as error:
+        return [f"The calibrated scenario cannot be run as it is. {error}"]
+    return []
 
 
 def _unmatched(series: Sequence[Series], simulated: Sequence[Floats]) -> list[str]:

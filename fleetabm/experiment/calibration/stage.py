@@ -1,7 +1,7 @@
 """What every stage of a calibration is, and what it hands back."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -9,6 +9,7 @@ import pandas as pd
 
 from fleetabm.experiment.calibration.observations import Series
 from fleetabm.experiment.calibration.simulator import Changes, Simulator
+from fleetabm.scenario.places import Place, dotted, walk
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.section import Files
 
@@ -61,17 +62,12 @@ class Stage:
 
 def changed_numbers(scenario: Scenario, changes: Changes, verdict: str) -> list[Parameter]:
     """A row for each number that the changes alter or add."""
-    before, after = (dict(_numbers(each.as_data(), "")) for each in (scenario, scenario.with_settings(changes)))
-    return [
-        Parameter(key, before.get(key, math.nan), value, verdict)
-        for key, value in after.items()
-        if before.get(key) != value
-    ]
+    before, after = (dict(walk(each.as_data())) for each in (scenario, scenario.with_settings(changes)))
 
+    def earlier(place: Place) -> float:
+        # One number may have become values by year.
+        value = before.get(place, before.get(place[:-1]))
+        return value if isinstance(value, float) else math.nan
 
-def _numbers(value: Any, key: str) -> Iterator[tuple[str, float]]:
-    if isinstance(value, dict | list):
-        for name, item in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from _numbers(item, f"{key}.{name}" if key else str(name))
-    elif isinstance(value, float):
-        yield key, value
+    numbers = {place: value for place, value in after.items() if isinstance(value, float) and value != earlier(place)}
+    return [Parameter(dotted(place), earlier(place), value, verdict) for place, value in numbers.items()]

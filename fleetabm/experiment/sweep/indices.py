@@ -41,7 +41,8 @@ def _rows(design: Design, values: Floats, noise: Floats | None, size: float, see
     floor = np.full(len(design.factors), np.nan)
     if noise is not None and not constant:
         floor = np.nan_to_num(_analysed(design, noise, seed)[main][0])
-        floor *= noise.var() / values.var() if design.method == "sobol" else 1.0
+        if design.method == "sobol":
+            floor = np.minimum(floor * noise.var() / values.var(), 1.0)
     for index, (value, margin) in found.items():
         # A key that is surely slight beside the greatest needs no warning, however loosely it is measured.
         whole = 1.0 if design.method == "sobol" else found[main][0].max()

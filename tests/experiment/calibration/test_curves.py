@@ -42,6 +42,8 @@ def test_growth_is_recovered(fishery, calibrate, column):
 def test_points_that_cannot_fix_a_curve_are_not_trusted(fishery, calibrate):
     straight = pd.DataFrame({"year": range(15), "ssb": [*SSB, None], "recruits": [None, *(2 * SSB)]})
     assert "p2 ended on a bound" in calibrate(fishery(), recruit_stage("beverton-holt", straight)).cautions
+    barren = calibrate(fishery(), recruit_stage("ricker", straight.assign(recruits=straight["recruits"] / 1000)))
+    assert not barren.converged and "cannot be run as it is" in barren.cautions
     with pytest.raises(InputError, match="too few points for 2 parameters"):
         calibrate(fishery(), recruit_stage("ricker", straight.head(2)))
     with pytest.raises(InputError, match="unknown key 'maturty'"):

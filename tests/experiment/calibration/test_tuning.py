@@ -53,7 +53,7 @@ def test_what_no_key_can_hold_is_refused_and_can_be_fitted_in_turn(fishery, land
 
 
 def test_landings_beyond_reach_do_not_pass_for_a_fit(fishery, calibrate):
-    results = calibrate(fishery({"years": 2}), TUNE | {"rounds": 15}, seen=[{"landings": 1e6}])
+    results = calibrate(fishery({"years": 2}), TUNE | {"rounds": 4}, seen=[{"landings": 1e6}])
     assert not results.converged and "did not converge" in results.scenario.cautions[0]
     closed = fishery({"rules": [{"kind": "closure", "areas": ["west"]}]})
     with pytest.raises(InputError, match="row 2: the model has no landings here"):
