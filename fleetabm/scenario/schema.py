@@ -17,7 +17,7 @@ from fleetabm.scenario.fleet_checks import check_fleets
 from fleetabm.scenario.fleets import FleetSpec
 from fleetabm.scenario.management_checks import check_management
 from fleetabm.scenario.monitoring import ReferencePoints
-from fleetabm.scenario.places import replaced
+from fleetabm.scenario.places import replaced, walk
 from fleetabm.scenario.regimes import AnyRule, Regime, Rule, valid_shapes
 from fleetabm.scenario.rule_checks import check_rules
 from fleetabm.scenario.section import Files, Section, Share, Year, require_known
@@ -149,8 +149,14 @@ class Scenario(Section):
         """A copy with some keys changed, such as `{"years": 5, "fleets.trawlers.cost_per_km": 2.5}`."""
         if not settings:
             return self
-        data = apply_settings((self._stated or self.nominal).as_data(), settings)
-        return self.checked(data, f"{self.name}, as changed", Files(self._files.folder, dict(self._files.hashes)))
+        before = dict(walk(data := (self._stated or self.nominal).as_data()))
+        apply_settings(data, settings)
+        tables = [(place, each) for place, each in walk(data) if isinstance(each, pd.DataFrame)]
+        new = {id(table) for place, table in tables if before.get(place) is not table}
+        files = Files(self._files.folder, dict(self._files.hashes))
+        # Sweeps and calibrations make thousands of copies, and reading every table again would take most of their time.
+        files.checked_ids = frozenset(id(table) for _, table in tables) - new
+        return self.checked(data, f"{self.name}, as changed", files)
 
     def as_data(self) -> dict[str, Any]:
         """Nested dicts and lists, with each table a data frame."""

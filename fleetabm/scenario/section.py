@@ -72,6 +72,8 @@ class Files:
     hashes: dict[str, str] = field(default_factory=dict)
     # Whether the data frames come from a scenario that was checked. Reading them again is most of a check's time.
     tables_checked: bool = False
+    # Or else the ids of those that do.
+    checked_ids: frozenset[int] = frozenset()
 
     def find(self, name: str | Path) -> Path:
         # A file written on Windows must open elsewhere too.

@@ -59,7 +59,7 @@ def table_of(columns: Mapping[str, Column], unique: tuple[str, ...] = ()) -> Pla
 
     def validate(value: Any, info: ValidationInfo) -> pd.DataFrame:
         files = info.context or Files()
-        if files.tables_checked and isinstance(value, pd.DataFrame):
+        if isinstance(value, pd.DataFrame) and (files.tables_checked or id(value) in files.checked_ids):
             return value
         return read_columns(open_rows(value, files), columns, unique)
 

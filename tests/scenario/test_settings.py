@@ -28,3 +28,12 @@ def test_a_key_stands_for_all_the_numbers_under_it(make_scenario):
     for key in ("step", "synthetic", "fleets.boats.vessels", "fleets.boats.creep", "years.1"):
         with pytest.raises(InputError, match=key):
             numbers_at(data, key)
+
+
+def test_only_a_table_that_stays_in_place_goes_unread(make_scenario):
+    first = make_scenario()
+    assert first.with_settings({"years": 3}).areas is first.areas
+    with pytest.raises(InputError, match=r"ports: .* unknown column 'area'"):
+        first.with_settings({"ports": first.areas})
+    with pytest.raises(InputError, match="'size' holds -1"):
+        first.with_settings({"areas.2.size": -1})
