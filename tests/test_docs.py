@@ -114,4 +114,5 @@ def test_every_public_name_and_key_is_in_the_manual():
         "decisions.md": [term for terms in MEANINGS.values() for term in terms],
     }
     for name, words in expected.items():
-        assert not set(words) - set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", page(name)))))
+        quoted = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", page(name)))))
+        assert not (missing := sorted(set(words) - quoted)), f"{name} lacks {missing}"

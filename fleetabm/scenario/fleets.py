@@ -124,6 +124,16 @@ class FleetSpec(GearSpec):
         return {name: column.to_numpy() for name, column in self.roster.items()}
 
     @cached_property
+    def most_days(self) -> Floats:
+        """The yearly capacity of one vessel in each row of the roster."""
+        columns = self.columns
+        return (
+            columns["trips_per_year"] * columns["trip_days"]
+            if "trips_per_year" in columns
+            else np.full(len(self.roster), 365.0)
+        )
+
+    @cached_property
     def month_weights(self) -> Floats:
         """How the trips of each row of the roster are spread over the months: (rows, 12), in any unit."""
         if MONTH_COLUMNS[0] in self.roster:

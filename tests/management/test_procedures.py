@@ -105,6 +105,15 @@ def test_one_effort_for_two_stocks(managed, simulate, combine):
     assert tables["economics"]["days"][2] == pytest.approx(np.average([500, 1000], weights=weights[combine]))
 
 
+@pytest.mark.parametrize("combine", ["least", "landings", "by-fleet", "common"])
+def test_a_fleet_that_was_kept_in_port_is_not_then_taken_to_catch_nothing(managed, simulate, combine):
+    rule = DAYS | {"procedure": "constant-f", "target_f": 0.2, "combine": combine}
+    idle = {"kind": "closure", "everywhere": True, "fleets": ["boats"], "first_year": 2023, "last_year": 2023}
+    changes = {"fleets.boats.catchability.cod": 3e-4, "fleets.others": {"like": "boats", "catchability": {"cod": 1e-4}}}
+    f = simulate(managed([ASSESSED, rule, idle], changes, years=8))["stock"]["mean_f"]
+    np.testing.assert_allclose(f[3:], 0.2, rtol=1e-6)
+
+
 WX11 = 1e-6 * np.array([[100, 90, 80, 70], [85, 100, 90, 80], [75, 85, 100, 90], [65, 75, 85, 100]]).T
 CAPACITY, ADVISED = np.array([1000.0, 2000, 3000, 4000]), np.array([0.5, 0.6, 0.7, 0.6])
 
@@ -216,7 +225,11 @@ def test_a_procedure_sees_reports_and_never_the_truth(managed, simulate):
 
 @pytest.mark.parametrize(
     ("procedure", "message"),
-    [(lambda _: None, "returned None for 2022"), (lambda _: np.nan, "returned nan"), (lambda _: 1 / 0, "ZeroDivision")],
+    [
+        (lambda _: None, "returned None for 2022"),
+        (lambda _: np.nan, "returned nan"),
+        (lambda _: 1 / 0, r"at line \d+: ZeroDivision"),
+    ],
 )
 def test_a_procedure_that_gives_no_limit_is_named(managed, simulate, procedure, message):
     with pytest.raises(fleetabm.InputError, match=message):

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from numbers import Real
+from traceback import extract_tb
 
 from fleetabm.errors import InputError
 from fleetabm.kernels import Floats
@@ -47,7 +48,9 @@ class Consultant:
         try:
             limit = self._function(briefing)
         except Exception as error:
-            raise InputError(f"{self._said} failed for {briefing.year}: {error!r}. Mend it.") from error
+            line = [frame.lineno for frame in extract_tb(error.__traceback__)[1:]][:1]
+            at = "".join(f", at line {number}" for number in line)
+            raise InputError(f"{self._said} failed for {briefing.year}{at}: {error!r}. Mend it.") from error
         if isinstance(limit, bool) or not (isinstance(limit, Real) and 0 <= float(limit) < math.inf):
             raise InputError(f"{self._said} returned {limit!r:.60} for {briefing.year}. Return a number, 0 or more.")
         return float(limit)

@@ -32,10 +32,7 @@ class Holdings:
 def vessel_weights(fleet: Fleet) -> Floats:
     """What one vessel of each row holds, in any unit: its `quota_share`, or else its capacity in standard days."""
     columns = fleet.spec.columns
-    capacity = columns["power"] * (
-        columns["trips_per_year"] * columns["trip_days"] if "trips_per_year" in columns else 365
-    )
-    return columns.get("quota_share", capacity)[fleet.roster.vessels["template"]]
+    return columns.get("quota_share", columns["power"] * fleet.spec.most_days)[fleet.roster.vessels["template"]]
 
 
 def holdings(rule: Quota, fleets: Sequence[Fleet], draws: Mask, areas: Mask, adviser: Adviser) -> Holdings:
