@@ -70,6 +70,21 @@ def test_vessels_that_act_on_the_saved_models_do_much_as_the_true_ones_did(fishe
     assert again[outcome].value_counts().to_dict() == pytest.approx(true[outcome].value_counts().to_dict(), rel=0.15)
 
 
+@pytest.mark.parametrize(("outer", "inner"), [("participation", "area"), ("area", "rigging")])
+def test_a_log_sum_is_refused_beside_another_model_than_its_own(fisheries, fitted, outer, inner):
+    model = {f"fleets.boats.{TRIP_DECISIONS[outer]}": {"model": str(fitted("logbook") / MODEL_FILES[outer])}}
+    with pytest.raises(fleetabm.InputError, match=f"holds the log-sum of the {inner} model"):
+        fisheries("logbook").scenario.with_settings(model)
+
+
+def test_a_total_of_a_period_is_refused_at_another_step(fisheries, tmp_path):
+    fishery, spec = fisheries("logbook"), {"step": "month", "formula": "chosen ~ distance + last_year_days"}
+    fleetabm.fit_decisions(fleetabm.read_data(fishery.path), spec=spec, out=tmp_path)
+    model = {"fleets.boats.area_choice": {"model": str(tmp_path / MODEL_FILES["area"])}}
+    with pytest.raises(fleetabm.InputError, match=r"last_year_days, which grows with the period\. Set step = 'month'"):
+        fishery.scenario.with_settings(model)
+
+
 def test_the_command_fits_a_register_saved_as_a_spreadsheet_would(fisheries, tmp_path):
     fishery = fisheries("vessel_register")
     rows = pd.read_parquet(fishery.path).sample(frac=1, random_state=1)
