@@ -12,7 +12,7 @@ Tables = dict[str, pa.Table]
 
 def to_part(tables: Mapping[str, pa.Table]) -> bytes:
     """A zip of Arrow streams. A zip ends with its index and has a checksum of each member, so damage always shows."""
-    content, options = io.BytesIO(), pa.ipc.IpcWriteOptions(compression="zstd", use_threads=False)
+    content, options = io.BytesIO(), pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
     with ZipFile(content, "w") as archive:
         for name, table in tables.items():
             sink = pa.BufferOutputStream()
