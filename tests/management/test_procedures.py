@@ -114,6 +114,17 @@ def test_a_fleet_that_was_kept_in_port_is_not_then_taken_to_catch_nothing(manage
     np.testing.assert_allclose(f[3:], 0.2, rtol=1e-6)
 
 
+def test_a_fleet_gets_its_share_of_f_back_after_a_year_of_little_fishing(managed, simulate):
+    rule = DAYS | {"procedure": "constant-f", "target_f": 0.2}
+    held = {"kind": "sea-days", "days": 1, "fleets": ["boats"], "first_year": 2023, "last_year": 2023}
+    changes = {"fleets.boats.catchability.cod": 3e-4, "fleets.others": {"like": "boats", "catchability": {"cod": 1e-4}}}
+    catch = simulate(managed([ASSESSED, rule, held], changes, years=8))["catch"]
+    landings = catch.pivot_table("landings", "year", "fleet", "sum")
+    share = landings["boats"] / landings.sum(axis=1)
+    assert share[2023] < 0.2
+    np.testing.assert_allclose(share.drop(2023), 0.75, rtol=0.01)
+
+
 WX11 = 1e-6 * np.array([[100, 90, 80, 70], [85, 100, 90, 80], [75, 85, 100, 90], [65, 75, 85, 100]]).T
 CAPACITY, ADVISED = np.array([1000.0, 2000, 3000, 4000]), np.array([0.5, 0.6, 0.7, 0.6])
 

@@ -82,11 +82,11 @@ class DaysAdvice:
             days = [np.minimum(f.days, f.capacity * fished[f.gears].sum() / f.total_capacity) for f in fleets]
         return [(1 - yearly_cut(self._rule)) * each for each in days]
 
-    def _base_year(self, fleets: Sequence[Licence], assessed_years: int) -> int:
-        """The last year, from 0, in which most of the fleets fished. One that lay in port showed no catchability."""
+    def _full_years(self, fleets: Sequence[Licence], assessed_years: int) -> list[int]:
+        """The years, from 0, in which most of the fleets fished. One that lay in port showed no catchability."""
         years = self._adviser.observer.statistics[:assessed_years]
         active = [sum(seen.days[fleet.gears].any() for fleet in fleets if fleet.vessels.any()) for seen in years]
-        return len(active) - 1 - active[::-1].index(max(active))
+        return [year for year, count in enumerate(active) if count == max(active)]
 
     def _factors(self, briefing: Briefing, fleets: Sequence[Licence], gears: Mask) -> Floats:
         """The share of its capacity that each fleet may use."""
@@ -96,12 +96,12 @@ class DaysAdvice:
             self._shares = np.array([adviser.share_of(name, gears) if given is None else given for name in names])
         advised = self._shares * [advised_f(rule, briefing.stocks[name]) for name in names]
         assessed = [stock.assessment.f for stock in briefing.stocks.values() if stock.assessment]
-        year, stocks = self._base_year(fleets, min(map(len, assessed))), [adviser.stocks.index(name) for name in names]
-        seen = adviser.observer.statistics[year]
+        years, stocks = self._full_years(fleets, min(map(len, assessed))), [adviser.stocks.index(n) for n in names]
+        first, seen = adviser.observer.statistics[years[0]], adviser.observer.statistics[years[-1]]
         # Each is (gears, stocks).
         amounts = {"landings": seen.landings.sum(axis=2)[:, stocks], "value": seen.value[:, stocks]}
         amounts["days"] = np.outer(seen.days, np.ones(len(names)))
-        partial_f = _shares(amounts["landings"]) * [f[year] for f in assessed]
+        partial_f = _shares(amounts["landings"]) * [f[years[-1]] for f in assessed]
         weights = amounts[rule.rigging_weights or "days"]
         rows = [fleet.gears for fleet in fleets]
         catchability = np.array(
@@ -114,7 +114,10 @@ class DaysAdvice:
             return mixed_fisheries.factors_by_fleet(catchability, capacity, advised, most=1.0)
         by_fleet = {name: np.array([each[r].sum(axis=0) for r in rows]) for name, each in amounts.items()}
         by_fleet["importance"] = np.array([[(rule.importance or {}).get(name, 1.0) for name in names]])
-        how, f_shares = rule.combine or "landings", _shares(by_fleet["landings"])
+        # Shares that followed each year's landings would make one year's cut a fleet's lot for good.
+        rights = np.array([first.landings[r].sum(axis=(0, 2))[stocks] for r in rows])
+        rights = np.where(rights > 0, _shares(rights), _shares(by_fleet["landings"]))
+        how, f_shares = rule.combine or "landings", _shares(rights * (catchability > 0))
         return (
             mixed_fisheries.combined_days(catchability, f_shares, advised, how, by_fleet.get(how, f_shares)) / capacity
         )
