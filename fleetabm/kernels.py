@@ -1,12 +1,14 @@
 """How numba kernels are compiled and spread over threads."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from itertools import pairwise
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -20,6 +22,25 @@ THREADED_WORK = 500_000
 def kernel(function: Function) -> Function:
     """Compile on first use and cache on disk. The kernel releases the GIL, so plain threads run it in parallel."""
     return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+class _FirstCompile(event.Listener):
+    def __init__(self, notify: Callable[[], None]) -> None:
+        self._waiting = [notify]
+
+    def on_start(self, event: object) -> None:
+        while self._waiting:
+            self._waiting.pop()()
+
+    def on_end(self, event: object) -> None:
+        """Only the start is of interest."""
+
+
+@contextmanager
+def on_first_compile(notify: Callable[[], None]) -> Iterator[None]:
+    """Call `notify` once, if this process has to compile a kernel that is not in the cache."""
+    with event.install_listener("numba:compile", _FirstCompile(notify)):
+        yield
 
 
 def appended(records: NDArray[Any], more: NDArray[Any]) -> NDArray[Any]:

@@ -18,21 +18,21 @@ if TYPE_CHECKING:
 @contextmanager
 def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
     """A bar for each stage, on standard error."""
+    from fleetabm.kernels import on_first_compile
+
     columns = (TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
     bars, stages = Progress(*columns, console=Console(stderr=True)), dict[str, TaskID]()
 
     def show(stage: str, done: int, total: int) -> None:
         if not stages:
-            bars.console.print(
-                "The first run after installing is slower, because it compiles its kernels.", style="dim"
-            )
             bars.start()
         if stage not in stages:
             stages[stage] = bars.add_task(stage, total=total)
         bars.update(stages[stage], completed=done, total=total)
 
     try:
-        yield show
+        with on_first_compile(lambda: bars.console.print("Compiling kernels. Later runs are faster.", style="dim")):
+            yield show
     finally:
         if stages:
             bars.stop()
