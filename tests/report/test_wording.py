@@ -53,7 +53,7 @@ def test_each_rule_is_described_with_its_scope(make_rich):
         "closes 'a0', 'a1', for vessels using 'fine'",
         "closes 50% of 'a4', for vessels with engine power over 221",
         "allows a vessel 9 days at sea a month, for vessels using 'fine'",
-        "sets a quota of 1,200 t of 'fish'",
+        "sets a quota for 'fish' of 1,200 t",
         "requires a mesh of 100 mm in 2022-2024",
         "limits the engine power entering to what has left, for vessels of 'Eastland'",
         "offers to buy vessels out",
