@@ -32,6 +32,7 @@ DECISIONS = {
     "invest": "whether to invest",
 }
 _BY_GROUP = {"vessels": "vessels", "landings": "landings (t)", "profit": "profit", "employment": "employment"}
+_OPTIONAL = ("discards", "employment", "treasury_npv")
 
 
 def figure(value: float, sign: str = "") -> str:
@@ -55,11 +56,17 @@ def relative(gap: pd.Series) -> str:
     return f"{gap['difference'] / base:+.1%}" if base > 1e-9 * abs(gap["mean"]) and gap["difference"] else ""
 
 
+def _not_modelled(results: Results) -> list[str]:
+    """Measures that are 0 throughout for want of sorting, crews or taxes. Shown, that would pass for a finding."""
+    comparison = results["comparison"]
+    return [name for name in _OPTIONAL if not comparison.loc[comparison["measure"] == name, "mean"].any()]
+
+
 def comparison_table(results: Results) -> pd.DataFrame:
     first, *others = results.scenario.regimes
     comparison, rows = results["comparison"].set_index(["regime", "measure"]), []
     for regime in (others or [first]) if len(comparison) else []:
-        for measure, base in comparison.loc[first].iterrows():
+        for measure, base in comparison.loc[first].drop(_not_modelled(results), errors="ignore").iterrows():
             unit = "" if base["unit"] == measure else f" ({base['unit']})"
             row = {"measure": measure_name(measure) + unit, f"'{first}'": figure(base["mean"])}
             if results.scenario.replicates > 1:
@@ -90,7 +97,8 @@ def group_tables(results: Results) -> dict[str, pd.DataFrame]:
                     change = f" ({_marked(found.loc[regime, measure])})" if others else ""
                     row[title] = figure(found.loc[(first, measure), "mean"]) + change
                 rows.append(row)
-        tables[key] = pd.DataFrame(rows)
+        absent = [_BY_GROUP[name] for name in _not_modelled(results) if name in _BY_GROUP]
+        tables[key] = pd.DataFrame(rows).drop(columns=absent)
     return tables
 
 

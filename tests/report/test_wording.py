@@ -92,3 +92,11 @@ def test_each_living_stock_has_its_plot_and_like_fleets_share_a_column(results):
     coefficients = tables.coefficient_tables(results)
     assert len(coefficients) == 10 and list(coefficients["where to land"]["coefficient"]) == ["-1.5", "3", "1"]
     assert "Mind <this>." in Account(results).cautions()
+
+
+@pytest.mark.parametrize("modelled", [False, True])
+def test_discards_are_shown_only_where_there_are_any(make_scenario, tmp_path, modelled):
+    changes = {"years": 1, "replicates": 1} | ({f"{BOATS}.retention": {"fish": 0.9}} if modelled else {})
+    shown = " ".join(tables.comparison_table(fleetabm.run(make_scenario(changes), out=tmp_path))["measure"])
+    assert ("discards" in shown) == modelled
+    assert "landings" in shown and "employment" not in shown and "treasury" not in shown
