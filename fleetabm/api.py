@@ -53,6 +53,12 @@ def _check_replicates(scenario: Scenario, settings: Mapping[str, Any]) -> None:
         raise InputError("A deterministic run has one replicate, since all would be alike. Remove --replicates.")
 
 
+def _changed(scenario: Scenario | str | Path, settings: Mapping[str, Any]) -> Scenario:
+    scenario = (scenario if isinstance(scenario, Scenario) else load_scenario(scenario)).with_settings(settings)
+    _check_replicates(scenario, settings)
+    return scenario
+
+
 def _reporter(write: Callable[[Results], None], progress: Progress) -> Callable[[Results], None]:
     def report(results: Results) -> None:
         progress("Drawing the report", 0, 1)
@@ -62,8 +68,7 @@ def _reporter(write: Callable[[Results], None], progress: Progress) -> Callable[
     return report
 
 
-def _simulate(scenario: Scenario, settings: Mapping[str, Any], progress: Progress, **options: Any) -> Results:
-    _check_replicates(scenario, settings)
+def _simulate(scenario: Scenario, progress: Progress, **options: Any) -> Results:
     return run_experiment(scenario, progress=progress, report=_reporter(write_report, progress), **options)
 
 
@@ -89,20 +94,10 @@ def run(
     A folder where the same experiment broke off is resumed. `scheduler` is the address of a Dask scheduler.
     """
     choose_folder(out, overwrite, resume=True)
-    if not isinstance(scenario, Scenario):
-        scenario = load_scenario(scenario)
     settings = _merged(settings, years=years, replicates=replicates, seed=seed, deterministic=deterministic or None)
-    scenario = scenario.with_settings(settings)
+    scenario = _changed(scenario, settings)
     with Workers(workers, scheduler) as pool:
-        return _simulate(
-            scenario, settings, progress, out=out, workers=pool, overwrite=overwrite, vessel_class=vessel_class
-        )
-
-
-def _changed(scenario: Scenario | str | Path, settings: Mapping[str, Any]) -> Scenario:
-    scenario = (scenario if isinstance(scenario, Scenario) else load_scenario(scenario)).with_settings(settings)
-    _check_replicates(scenario, settings)
-    return scenario
+        return _simulate(scenario, progress, out=out, workers=pool, overwrite=overwrite, vessel_class=vessel_class)
 
 
 def sweep(
@@ -247,8 +242,9 @@ def run_study(
         scenario = study_scenario(
             logbook, close, only, season, stock, test_from, reference_years, spec, settings, progress
         )
+        _check_replicates(scenario, settings)
         files = {LEFT_OUT_FILE: _left_out(logbook)}
-        return _simulate(scenario, settings, progress, out=out, workers=pool, overwrite=overwrite, other_files=files)
+        return _simulate(scenario, progress, out=out, workers=pool, overwrite=overwrite, other_files=files)
 
 
 def run_demo(
@@ -273,5 +269,5 @@ def run_demo(
         logbook, content = demo.synthetic_logbook(truth)
         progress("Writing a synthetic logbook", 1, 1)
         model = fit_logbook(logbook, spec=demo.SPECIFICATION, progress=progress).model
-        scenario, files = demo.with_fitted_choice(truth, model).with_settings(settings), {DEMO_LOGBOOK_FILE: content}
-        return _simulate(scenario, settings, progress, out=out, workers=pool, overwrite=overwrite, other_files=files)
+        scenario, files = _changed(demo.with_fitted_choice(truth, model), settings), {DEMO_LOGBOOK_FILE: content}
+        return _simulate(scenario, progress, out=out, workers=pool, overwrite=overwrite, other_files=files)
