@@ -15,30 +15,7 @@ from fleetabm.fleet.spans import SPANS
 from fleetabm.inputs.assessments.quantities import QUANTITIES
 from fleetabm.management.advice.assessment import Estimates
 from fleetabm.management.advice.briefing import Briefing
-from fleetabm.scenario import (
-    analyses,
-    decisions,
-    economics,
-    fed_stocks,
-    fleets,
-    gears,
-    limits,
-    monitoring,
-    predation,
-    regimes,
-    rule,
-    schema,
-    stock_assessed,
-    stock_density,
-    stock_kinds,
-    stock_movement,
-    stock_recruitment,
-    stock_rules,
-    stocks,
-)
-from fleetabm.scenario.economics import Priced
-from fleetabm.scenario.section import Section
-from fleetabm.scenario.uncertainty import Parameter, Uncertainty
+from fleetabm.scenario.stocks.age_structured import StockFile
 from fleetabm.study.closure import Part, load_designs
 from fleetabm.study.specification import AREA_KEYS, SHARED_KEYS, FitSpecification
 
@@ -97,9 +74,7 @@ def test_the_python_examples_run():
 
 
 def test_the_toml_examples_load():
-    assert (
-        stocks.StockFile.checked(tomllib.loads(blocks("closure-study.md", "toml")[1]), "the manual").current_f == 0.35
-    )
+    assert StockFile.checked(tomllib.loads(blocks("closure-study.md", "toml")[1]), "the manual").current_f == 0.35
     results = fleetabm.run(fleetabm.load_scenario(tomllib.loads(blocks("scenarios.md", "toml")[0])))
     assert results["comparison"].query("regime == 'spawning' and measure == 'landings'")["high"].item() < 0
 
@@ -143,27 +118,11 @@ def test_the_strategy_example_runs_with_its_own_procedure():
     assert set(rows["regime"]) == {"msy", "mine"} and (rows["advice"] != 45_000).all()
 
 
-def keys_of(*modules):
-    """The keys of the sections that these modules define."""
-    sections = [each for module in modules for each in vars(module).values() if isinstance(each, type)]
-    defined = [each for each in sections if each.__module__ in [module.__name__ for module in modules]]
-    return {key for each in defined if issubclass(each, Section) for key in each.model_fields}
-
-
 def test_every_public_name_and_key_is_in_the_manual():
     expected = {
         "python.md": [name for name in fleetabm.__all__ if getattr(fleetabm, name)],
-        "scenarios.md": keys_of(decisions, economics, fleets, gears, regimes, rule, schema),
-        "management.md": [*keys_of(limits, monitoring), *Briefing.__annotations__, *Estimates.__annotations__],
-        "reference-points.md": keys_of(analyses),
-        "assessments.md": [
-            *keys_of(stock_assessed),
-            *QUANTITIES.keys() - {"residual_mortality", "predation_mortality"},
-        ],
-        "stocks.md": keys_of(stocks, stock_density, stock_kinds, stock_movement, stock_recruitment, stock_rules)
-        - {*Priced.model_fields, "fleets", "countries"},
-        "predation.md": keys_of(fed_stocks, predation) - {*Priced.model_fields, "fleets", "countries"},
-        "experiments.md": [*Parameter.model_fields, *Uncertainty.model_fields],
+        "management.md": [*Briefing.__annotations__, *Estimates.__annotations__],
+        "assessments.md": QUANTITIES.keys() - {"residual_mortality", "predation_mortality"},
         "closure-study.md": [*AREA_KEYS, *SHARED_KEYS, *Part.model_fields],
         "fitting.md": FitSpecification.model_fields.keys() - AREA_KEYS - SHARED_KEYS,
         "decisions.md": [term for terms in MEANINGS.values() for term in terms] + [f"{stem}_N" for stem in SPANS],

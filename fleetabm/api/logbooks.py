@@ -29,8 +29,8 @@ from fleetabm.inputs.logbooks.data_sets import DataSet
 from fleetabm.inputs.logbooks.logbook import Logbook
 from fleetabm.inputs.logbooks.reading import Reading
 from fleetabm.report.backtest import write_backtest_report
-from fleetabm.scenario.decisions import ChoiceSpec
 from fleetabm.scenario.files import load_scenario, save_scenario
+from fleetabm.scenario.fleets.decisions import ChoiceSpec
 from fleetabm.study import demo
 from fleetabm.study.backtest import backtest
 from fleetabm.study.closure import CLOSURE, load_designs

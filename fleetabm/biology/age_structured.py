@@ -22,10 +22,10 @@ from fleetabm.clock import Clock
 from fleetabm.errors import InputError
 from fleetabm.kernels import Floats
 from fleetabm.randomness import Streams
+from fleetabm.scenario.rules.on_stocks import has_origins
 from fleetabm.scenario.schema import Scenario
-from fleetabm.scenario.stock_recruitment import Origin
-from fleetabm.scenario.stock_rules import has_origins
-from fleetabm.scenario.stocks import AgeStructuredStockSpec
+from fleetabm.scenario.stocks.age_structured import AgeStructuredStockSpec
+from fleetabm.scenario.stocks.recruitment import Origin
 
 
 class AgeStructuredStock:

@@ -9,7 +9,8 @@ from scipy.special import expit
 from fleetabm.biology.cohorts import Cohorts
 from fleetabm.clock import mean_by_step
 from fleetabm.kernels import Floats
-from fleetabm.scenario.stocks import AgeStructuredStockSpec, Growth, LifeHistory, Ogive
+from fleetabm.scenario.stocks.age_structured import AgeStructuredStockSpec
+from fleetabm.scenario.stocks.life_history import Growth, LifeHistory, Ogive
 
 Curve = float | list[float] | Ogive
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from fleetabm.biology.cohorts import Cohorts
 from fleetabm.kernels import Floats
-from fleetabm.scenario.stocks import LifeHistory
+from fleetabm.scenario.stocks.life_history import LifeHistory
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ from fleetabm.clock import Step, share_by_step
 from fleetabm.kernels import Floats
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.section import in_year
-from fleetabm.scenario.stocks import AgeStructuredStockSpec
+from fleetabm.scenario.stocks.age_structured import AgeStructuredStockSpec
 
 
 class Blueprint:

@@ -7,7 +7,7 @@ import numpy as np
 
 from fleetabm.clock import STEPS_PER_YEAR, Step, step_of_month
 from fleetabm.kernels import Floats
-from fleetabm.scenario.stocks import LifeHistory
+from fleetabm.scenario.stocks.life_history import LifeHistory
 
 _POOLED_AGE = 2
 

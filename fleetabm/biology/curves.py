@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 
 from fleetabm.errors import InputError
 from fleetabm.kernels import Floats
-from fleetabm.scenario.stock_recruitment import StockRecruit
+from fleetabm.scenario.stocks.recruitment import StockRecruit
 
 RecruitCurve = Callable[[Floats], Floats]
 

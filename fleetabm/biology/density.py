@@ -10,8 +10,8 @@ from fleetabm.biology.at_age import YearAtAge
 from fleetabm.biology.cohorts import Cohorts
 from fleetabm.errors import InputError
 from fleetabm.kernels import Floats
-from fleetabm.scenario.stock_density import UNITS_IN_A_TONNE, DensityMaturity, WeightGrowth
-from fleetabm.scenario.stocks import AgeStructuredStockSpec
+from fleetabm.scenario.stocks.age_structured import AgeStructuredStockSpec
+from fleetabm.scenario.stocks.density import UNITS_IN_A_TONNE, DensityMaturity, WeightGrowth
 
 # Where k is above 1 the formula drives weights away from winf, which raises biomass and so k. Within a few years they
 # overflow, and a run that ended in between would report tonnes that are finite and absurd.

@@ -24,7 +24,7 @@ from fleetabm.geography.distance import distance_km
 from fleetabm.geography.neighbours import borders, outlines
 from fleetabm.geography.zones import area_km2
 from fleetabm.kernels import Floats, Integers, kernel
-from fleetabm.scenario.stocks import AgeStructuredStockSpec
+from fleetabm.scenario.stocks.age_structured import AgeStructuredStockSpec
 
 # The share of fish that may make fewer jumps in a step than they should. None is lost.
 _TAIL = 1e-12

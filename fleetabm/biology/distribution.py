@@ -9,7 +9,7 @@ from fleetabm.biology.cohorts import Cohorts
 from fleetabm.biology.habitat import places
 from fleetabm.clock import mean_by_step
 from fleetabm.kernels import Floats
-from fleetabm.scenario.stock_movement import Distribution, shares_by_month
+from fleetabm.scenario.stocks.movement import Distribution, shares_by_month
 
 
 class SeasonalShares:

@@ -6,7 +6,7 @@ from fleetabm.biology.at_age import length_at
 from fleetabm.biology.cohorts import Cohorts
 from fleetabm.kernels import Floats
 from fleetabm.randomness import Streams, positive_normal
-from fleetabm.scenario.stocks import Growth
+from fleetabm.scenario.stocks.life_history import Growth
 
 
 class NoisyGrowth:

@@ -5,8 +5,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fleetabm.kernels import Floats, Integers
-from fleetabm.scenario.stock_movement import covered
-from fleetabm.scenario.stocks import AgeStructuredStockSpec
+from fleetabm.scenario.stocks.age_structured import AgeStructuredStockSpec
+from fleetabm.scenario.stocks.movement import covered
 
 
 def places(names: pd.Series | list[str], areas: pd.DataFrame) -> Integers:

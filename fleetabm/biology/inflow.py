@@ -1,7 +1,7 @@
 """Which years are inflow years (TEMAS BIO-17)."""
 
 from fleetabm.randomness import Streams, uniform
-from fleetabm.scenario.stock_recruitment import Inflow
+from fleetabm.scenario.stocks.recruitment import Inflow
 
 
 def long_run_frequency(inflow: Inflow | None) -> float:

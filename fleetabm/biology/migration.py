@@ -7,7 +7,7 @@ from fleetabm.biology.cohorts import Cohorts
 from fleetabm.biology.habitat import places
 from fleetabm.clock import steps_ending_months
 from fleetabm.kernels import Floats, Integers, kernel
-from fleetabm.scenario.stock_movement import MONTHS, covered
+from fleetabm.scenario.stocks.movement import MONTHS, covered
 
 
 @kernel

@@ -9,7 +9,7 @@ from fleetabm.biology.diffusion import Diffusion
 from fleetabm.biology.distribution import SeasonalShares
 from fleetabm.biology.migration import Migration
 from fleetabm.kernels import Floats
-from fleetabm.scenario.stocks import AgeStructuredStockSpec
+from fleetabm.scenario.stocks.age_structured import AgeStructuredStockSpec
 
 
 @dataclass(frozen=True)

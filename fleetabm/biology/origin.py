@@ -8,7 +8,7 @@ from fleetabm.biology.at_age import YearAtAge
 from fleetabm.biology.cohorts import Cohorts
 from fleetabm.biology.spawning import Spawning
 from fleetabm.kernels import Floats
-from fleetabm.scenario.stock_recruitment import Origin
+from fleetabm.scenario.stocks.recruitment import Origin
 
 
 def _share(part: Floats | float, whole: Floats | float) -> Floats:

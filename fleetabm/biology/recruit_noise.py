@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from fleetabm.randomness import lognormal, normal, uniform
-from fleetabm.scenario.stock_recruitment import RecruitmentNoise
-from fleetabm.scenario.stocks import AgeStructuredStockSpec
+from fleetabm.scenario.stocks.age_structured import AgeStructuredStockSpec
+from fleetabm.scenario.stocks.recruitment import RecruitmentNoise
 
 
 def mean_factor(spec: AgeStructuredStockSpec) -> float:

@@ -10,7 +10,7 @@ from fleetabm.biology.curves import RecruitCurve
 from fleetabm.biology.habitat import area_column, habitat_by_age
 from fleetabm.geography.distance import distance_km
 from fleetabm.kernels import Floats
-from fleetabm.scenario.stocks import AgeStructuredStockSpec
+from fleetabm.scenario.stocks.age_structured import AgeStructuredStockSpec
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,10 @@ from fleetabm.clock import STEPS_PER_YEAR, Clock
 from fleetabm.errors import InputError
 from fleetabm.kernels import Floats, Integers
 from fleetabm.randomness import Streams
-from fleetabm.scenario.fed_stocks import FoodLimitedStockSpec, PoolSpec
 from fleetabm.scenario.schema import Scenario
-from fleetabm.scenario.stock_kinds import FixedStockSpec
-from fleetabm.scenario.stocks import Ogive
+from fleetabm.scenario.stocks.fed import FoodLimitedStockSpec, PoolSpec
+from fleetabm.scenario.stocks.kinds import FixedStockSpec
+from fleetabm.scenario.stocks.life_history import Ogive
 
 # By stock: the selectivity and the exposure that make a step's F.
 Pressures = Mapping[str, tuple[Floats, Floats]]

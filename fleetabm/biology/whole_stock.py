@@ -6,7 +6,7 @@ import numpy as np
 
 from fleetabm.biology.survival import CAUGHT, FISHED_AWAY, MEAN, PRESENT
 from fleetabm.kernels import Floats, kernel
-from fleetabm.scenario.stocks import FMethod
+from fleetabm.scenario.stocks.age_structured import FMethod
 
 # A step that takes every fish would have an infinite F.
 _NEARLY_ALL = 1.0 - 1e-16

@@ -9,10 +9,10 @@ from fleetabm.biology.inflow import InflowYears
 from fleetabm.biology.recruit_noise import yearly_factors
 from fleetabm.kernels import Floats
 from fleetabm.randomness import Streams
+from fleetabm.scenario.rules.on_stocks import Stocking, rules_on
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.section import in_year
-from fleetabm.scenario.stock_rules import Stocking, rules_on
-from fleetabm.scenario.stocks import AgeStructuredStockSpec
+from fleetabm.scenario.stocks.age_structured import AgeStructuredStockSpec
 
 
 class YearClasses:

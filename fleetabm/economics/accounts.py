@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from fleetabm.economics.costs import BEFORE_SHARE, GROSS, SHADOW, SUBSIDY, Costs
 from fleetabm.kernels import Floats, Integers, appended, kernel
-from fleetabm.scenario.decisions import EXITS
-from fleetabm.scenario.fleets import FleetSpec
+from fleetabm.scenario.fleets.decisions import EXITS
+from fleetabm.scenario.fleets.fleet import FleetSpec
 
 _SHOWN_AS_POSTED = (
     *("entered", *EXITS.values(), "vessel_years", "trips", "days", "distance", "landings", "discards"),

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fleetabm.kernels import Floats
-from fleetabm.scenario.fleets import FleetSpec
+from fleetabm.scenario.fleets.fleet import FleetSpec
 from fleetabm.scenario.section import in_scope, in_year
 
 # What a cost is in proportion to.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetabm.economics.accounts import Table, statement
-from fleetabm.scenario.fleets import FleetSpec
+from fleetabm.scenario.fleets.fleet import FleetSpec
 
 # Days that differ from the capacity by rounding alone buy nothing.
 _SLACK = 1e-12

@@ -6,7 +6,7 @@ from fleetabm.clock import mean_by_step
 from fleetabm.kernels import Integers
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.section import in_year
-from fleetabm.scenario.stock_kinds import priced_by_area
+from fleetabm.scenario.stocks.kinds import priced_by_area
 
 # A year with no landings would otherwise make the next year's price infinite.
 _LEAST_LANDINGS = 0.01

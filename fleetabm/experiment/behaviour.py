@@ -10,7 +10,7 @@ from fleetabm.fleet.covariates import COVARIATES, RIGGING_LOGSUM, RIGGING_LOGSUM
 from fleetabm.fleet.decisions import facts
 from fleetabm.fleet.decisions.sailing import PARTICIPATION
 from fleetabm.fleet.spans import spanned
-from fleetabm.scenario.decisions import EXITS, AreaChoiceSpec, ChoiceSpec
+from fleetabm.scenario.fleets.decisions import EXITS, AreaChoiceSpec, ChoiceSpec
 
 _LIBRARIES: dict[str, Mapping[str, Any]] = {
     "participation": PARTICIPATION,

@@ -18,9 +18,9 @@ from fleetabm.errors import InputError, listing
 from fleetabm.experiment.columns import analyses, fish, fleets, food, labelled
 from fleetabm.experiment.software import versions
 from fleetabm.experiment.table_file import TableFile, make_durable
-from fleetabm.scenario.decisions import EXITS
 from fleetabm.scenario.files import SCENARIO_FILE, TABLE_FOLDER
-from fleetabm.scenario.fleets import TRIP_DECISIONS
+from fleetabm.scenario.fleets.decisions import EXITS
+from fleetabm.scenario.fleets.fleet import TRIP_DECISIONS
 
 FORMAT_VERSION = 1
 RUN_FILE, REPORT_FILE = "run.json", "report.html"

@@ -13,9 +13,9 @@ from fleetabm.fishing.gear import all_gears
 from fleetabm.fleet.vessel import Vessel
 from fleetabm.management.steering.helm import Players
 from fleetabm.management.steering.prospects import Prospects
+from fleetabm.scenario.rules.steering import MOST_PROFIT, Move, Steering, moves_table
 from fleetabm.scenario.schema import Scenario
-from fleetabm.scenario.steering import MOST_PROFIT, Move, Steering, moves_table
-from fleetabm.scenario.stocks import AgeStructuredStockSpec
+from fleetabm.scenario.stocks.age_structured import AgeStructuredStockSpec
 
 
 def players_of(scenario: Scenario) -> list[str]:

@@ -10,8 +10,8 @@ from fleetabm.choice.welfare import MarginalUtility
 from fleetabm.errors import InputError, listing
 from fleetabm.fleet.covariates import RIGGING_LOGSUM
 from fleetabm.kernels import Floats
-from fleetabm.scenario.decisions import ChoiceSpec
-from fleetabm.scenario.regimes import Closure
+from fleetabm.scenario.fleets.decisions import ChoiceSpec
+from fleetabm.scenario.rules.closures import Closure
 from fleetabm.scenario.schema import Scenario
 
 Z = float(ndtri(0.975))

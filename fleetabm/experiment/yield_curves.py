@@ -18,12 +18,12 @@ from fleetabm.fleet.vessel import Vessel
 from fleetabm.model import Fishery
 from fleetabm.scenario.analyses import YieldCurve
 from fleetabm.scenario.places import walk
-from fleetabm.scenario.rule import NatureRule
+from fleetabm.scenario.rules.on_stocks import FishingMortality
+from fleetabm.scenario.rules.rule import NatureRule
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.section import in_year
-from fleetabm.scenario.stock_recruitment import RecruitmentNoise
-from fleetabm.scenario.stock_rules import FishingMortality
-from fleetabm.scenario.stocks import AgeStructuredStockSpec
+from fleetabm.scenario.stocks.age_structured import AgeStructuredStockSpec
+from fleetabm.scenario.stocks.recruitment import RecruitmentNoise
 
 SWING_YEARS = 20
 _REGIME = "fixed F"

@@ -11,10 +11,10 @@ from fleetabm.biology.stocks import Stock
 from fleetabm.clock import mean_by_step
 from fleetabm.kernels import Floats
 from fleetabm.randomness import Streams, positive_normal
-from fleetabm.scenario.gears import GearSpec, MeshSelection
+from fleetabm.scenario.fleets.gears import GearSpec, MeshSelection
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.section import in_year
-from fleetabm.scenario.stock_kinds import FixedStockSpec
+from fleetabm.scenario.stocks.kinds import FixedStockSpec
 
 # How far a catch is sorted: not at all, by size, and by size and then grade.
 KEPT_ALL, KEPT_SIZED, KEPT_GRADED = range(3)

@@ -10,8 +10,8 @@ from fleetabm.fishing.gear import KEPT_ALL, GearOnStock, Measures
 from fleetabm.fishing.prescribed import PrescribedFishing
 from fleetabm.kernels import Floats, Integers, kernel
 from fleetabm.randomness import Streams
+from fleetabm.scenario.rules.on_stocks import FishingMortality, rules_on
 from fleetabm.scenario.schema import Scenario
-from fleetabm.scenario.stock_rules import FishingMortality, rules_on
 
 # What is counted of a yield: tonnes, their value at market prices, and what an intervention price adds to it.
 WEIGHT, VALUE, SUPPORT = range(3)

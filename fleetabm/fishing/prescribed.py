@@ -6,11 +6,11 @@ from fleetabm.biology.stocks import Stock
 from fleetabm.clock import STEPS_PER_YEAR, mean_by_step
 from fleetabm.kernels import Floats
 from fleetabm.randomness import Streams, normal
+from fleetabm.scenario.rules.on_stocks import FishingMortality
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.section import in_year
-from fleetabm.scenario.stock_kinds import FixedStockSpec
-from fleetabm.scenario.stock_movement import MONTHS, covered
-from fleetabm.scenario.stock_rules import FishingMortality
+from fleetabm.scenario.stocks.kinds import FixedStockSpec
+from fleetabm.scenario.stocks.movement import MONTHS, covered
 
 
 class PrescribedFishing:

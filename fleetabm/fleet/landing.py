@@ -7,7 +7,7 @@ from fleetabm.fishing.harvest import SUPPORT, VALUE, WEIGHT
 from fleetabm.fleet.trips import Trips
 from fleetabm.kernels import Floats, kernel
 from fleetabm.randomness import uniform
-from fleetabm.scenario.decisions import PRACTICES
+from fleetabm.scenario.fleets.decisions import PRACTICES
 
 # The practice of a fleet with no choice of one: it keeps to the landing size and to its quotas.
 LAWFUL = PRACTICES.index("over-quota")

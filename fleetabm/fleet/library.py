@@ -11,7 +11,7 @@ from fleetabm.fleet.own_covariates import Calendar, from_function
 from fleetabm.fleet.spans import SPANS, spanned
 from fleetabm.fleet.trips import Field, Trips, trips_from
 from fleetabm.kernels import Floats
-from fleetabm.scenario.own_covariates import OwnCovariates
+from fleetabm.scenario.fleets.own_covariates import OwnCovariates
 from fleetabm.scenario.section import require_known
 
 _RESERVED = (RIGGING_LOGSUM, "open_share", "chosen", "trip", "vessel")

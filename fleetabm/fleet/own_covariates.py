@@ -14,7 +14,7 @@ from fleetabm.fleet.knowledge import Knowledge
 from fleetabm.fleet.totals import Totals
 from fleetabm.fleet.trips import Field
 from fleetabm.kernels import Floats
-from fleetabm.scenario.own_covariates import columns_of
+from fleetabm.scenario.fleets.own_covariates import columns_of
 
 _YEAR = 365.2425
 # Gives a built-in covariate for the vessels that are about to sail.

@@ -6,7 +6,7 @@ import numpy as np
 
 from fleetabm.kernels import Floats, Integers, appended
 from fleetabm.randomness import key
-from fleetabm.scenario.fleets import FleetSpec
+from fleetabm.scenario.fleets.fleet import FleetSpec
 
 _GIVEN = (
     *("number", "age", "tonnage", "engine_power", "length", "trips_per_year", "trip_days", "power"),

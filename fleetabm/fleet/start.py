@@ -10,7 +10,7 @@ from fleetabm.fleet.knowledge import Knowledge
 from fleetabm.fleet.totals import Totals
 from fleetabm.fleet.trips import trips_from
 from fleetabm.kernels import Floats
-from fleetabm.scenario.fleets import FleetSpec
+from fleetabm.scenario.fleets.fleet import FleetSpec
 from fleetabm.scenario.schema import Scenario
 
 

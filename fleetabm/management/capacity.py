@@ -12,7 +12,7 @@ from fleetabm.fleet.decisions.renewal import oldest_first
 from fleetabm.fleet.fleet import Fleet
 from fleetabm.kernels import Floats
 from fleetabm.randomness import Streams, uniforms
-from fleetabm.scenario.regimes import CapacityRule, Ceiling, EntryExit
+from fleetabm.scenario.rules.capacity import CapacityRule, Ceiling, EntryExit
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.section import in_year
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from fleetabm.clock import month_edges, year_of
 from fleetabm.fleet.limits import Openness
 from fleetabm.kernels import Floats, Integers
-from fleetabm.scenario.regimes import Calendar, Closure, closed_on
+from fleetabm.scenario.rules.closures import Calendar, Closure, closed_on
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.section import in_scope, in_year
 

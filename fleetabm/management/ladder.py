@@ -6,7 +6,7 @@ from fleetabm.clock import Clock
 from fleetabm.fleet.fleet import Fleet
 from fleetabm.management.advice.adviser import Adviser
 from fleetabm.management.uptake import Uptake
-from fleetabm.scenario.regimes import Closure, Ladder
+from fleetabm.scenario.rules.closures import Closure, Ladder
 from fleetabm.scenario.schema import Scenario
 
 

@@ -11,8 +11,8 @@ from fleetabm.fleet.fleet import Fleet
 from fleetabm.kernels import Floats
 from fleetabm.management.capacity import Capacity
 from fleetabm.randomness import Streams
-from fleetabm.scenario.decisions import EXITS
-from fleetabm.scenario.regimes import Ceiling, Decommissioning
+from fleetabm.scenario.fleets.decisions import EXITS
+from fleetabm.scenario.rules.capacity import Ceiling, Decommissioning
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.section import in_year
 

@@ -17,9 +17,9 @@ from fleetabm.management.sea_days import DayLimit, no_days_used
 from fleetabm.management.technical import TechnicalMeasures
 from fleetabm.management.uptake import Uptake
 from fleetabm.randomness import Streams
-from fleetabm.scenario.limits import Limit, SeaDays
-from fleetabm.scenario.monitoring import Assessment, Misreporting
-from fleetabm.scenario.regimes import Ladder
+from fleetabm.scenario.rules.closures import Ladder
+from fleetabm.scenario.rules.limits import Limit, SeaDays
+from fleetabm.scenario.rules.monitoring import Assessment, Misreporting
 from fleetabm.scenario.schema import Scenario
 
 

@@ -12,7 +12,7 @@ from fleetabm.management.advice.adviser import Adviser
 from fleetabm.management.advice.effort_rules import DaysAdvice, Licence
 from fleetabm.management.uptake import Uptake
 from fleetabm.randomness import Streams, lognormal
-from fleetabm.scenario.limits import SeaDays
+from fleetabm.scenario.rules.limits import SeaDays
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.section import in_scope, in_year
 

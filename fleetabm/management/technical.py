@@ -3,9 +3,8 @@
 import numpy as np
 
 from fleetabm.fishing.gear import Measures, all_gears
-from fleetabm.scenario.gears import MeshSelection
-from fleetabm.scenario.limits import LandingObligation
-from fleetabm.scenario.regimes import LandingSize, MinimumMesh
+from fleetabm.scenario.fleets.gears import MeshSelection
+from fleetabm.scenario.rules.technical import LandingObligation, LandingSize, MinimumMesh
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.section import in_scope
 

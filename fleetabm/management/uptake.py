@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from fleetabm.scenario.rule import Rule
+from fleetabm.scenario.rules.rule import Rule
 
 
 class Uptake(NamedTuple):

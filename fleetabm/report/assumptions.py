@@ -15,8 +15,8 @@ from fleetabm.report.tables import DECISIONS
 from fleetabm.report.totals import living_stocks
 from fleetabm.scenario.deterministic import without_chance
 from fleetabm.scenario.places import walk
-from fleetabm.scenario.regimes import Closure
-from fleetabm.scenario.rule import NatureRule
+from fleetabm.scenario.rules.closures import Closure
+from fleetabm.scenario.rules.rule import NatureRule
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.section import ByYear, in_year
 

@@ -13,9 +13,9 @@ from fleetabm.report.confidential import stocks_tell
 from fleetabm.report.style import along_years, colour, new_figure, panel_grid, plain
 from fleetabm.report.tables import figure as rounded
 from fleetabm.report.totals import by_year, living_stocks
-from fleetabm.scenario.monitoring import Assessment
-from fleetabm.scenario.predation import OTHER_FOOD, SizePredator
+from fleetabm.scenario.rules.monitoring import Assessment
 from fleetabm.scenario.schema import Scenario
+from fleetabm.scenario.stocks.predators import OTHER_FOOD, SizePredator
 
 
 def food_cautions(scenario: Scenario) -> Iterator[str]:

@@ -4,15 +4,19 @@ from collections.abc import Sequence
 
 from fleetabm.errors import listing
 from fleetabm.report.tables import figure
-from fleetabm.scenario import regimes
-from fleetabm.scenario.limits import Limit
+from fleetabm.scenario.rules.capacity import Ceiling, Decommissioning, EntryExit
+from fleetabm.scenario.rules.closures import Closure, Ladder
+from fleetabm.scenario.rules.limits import Limit, Quota, SeaDays
+from fleetabm.scenario.rules.monitoring import Assessment, Misreporting, Sampling
+from fleetabm.scenario.rules.rule import Rule
+from fleetabm.scenario.rules.technical import LandingObligation, LandingSize, MinimumMesh
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.section import amount_in
 
 _MOST_NAMED = 5
 
 
-def described(rules: Sequence[regimes.Rule], scenario: Scenario) -> list[str]:
+def described(rules: Sequence[Rule], scenario: Scenario) -> list[str]:
     """A phrase for each rule that applies in the run's years, to follow "the regime"."""
     spans = [[year for year in scenario.run_years if rule.in_force(year)] for rule in rules]
     return [
@@ -22,46 +26,46 @@ def described(rules: Sequence[regimes.Rule], scenario: Scenario) -> list[str]:
     ]
 
 
-def _action(rule: regimes.Rule, scenario: Scenario, years: list[int]) -> str:
+def _action(rule: Rule, scenario: Scenario, years: list[int]) -> str:
     measure = getattr(rule, "measure", "").replace("_", " ")
     match rule:
-        case regimes.Closure():
+        case Closure():
             season = " from {} to {}".format(*map(str.strip, rule.season.split(":"))) if rule.season else ""
             dates = {"starting": rule.first_date, "until": rule.last_date}
             season += "".join(f" {word} {day}" for word, day in dates.items() if day)
             return ("bans fishing" if rule.everywhere else f"closes {_ground(rule, scenario)}") + season + _how(rule)
-        case regimes.Ladder():
+        case Ladder():
             return f"climbs a ladder of closures every {rule.every} years while '{rule.stock}' is assessed below Bpa"
-        case regimes.SeaDays() if rule.procedure:
+        case SeaDays() if rule.procedure:
             return f"sets each year's days at sea by {_procedure(rule)}"
-        case regimes.SeaDays():
+        case SeaDays():
             return f"allows a vessel {amount_in(rule.days, years)} days at sea a {rule.per}"
-        case regimes.Quota():
+        case Quota():
             size = f"by {_procedure(rule)}" if rule.procedure else f"of {amount_in(rule.tonnes, years)} t"
             shared = "" if rule.shared_by == "all" else f", shared by {rule.shared_by}{' with leasing' * rule.leasing}"
             return f"sets a quota for '{rule.stock}' {size}{shared}"
-        case regimes.LandingObligation():
+        case LandingObligation():
             return f"requires {100 - 100 * rule.de_minimis:g}% of the catch of '{rule.stock}' to be landed"
-        case regimes.Misreporting() if rule.of == "amount":
+        case Misreporting() if rule.of == "amount":
             amount = f"{amount_in(rule.tonnes, years)} t" if rule.tonnes else f"{rule.share or 0:.0%}"
             return f"has {amount} of the landings{f' of {rule.stock!r}' if rule.stock else ''} go unreported"
-        case regimes.Misreporting():
+        case Misreporting():
             return f"has some landings reported under the wrong {rule.of}"
-        case regimes.Sampling():
+        case Sampling():
             return "samples the catch at age with error"
-        case regimes.Assessment():
+        case Assessment():
             return (
                 f"assesses '{rule.stock}' by a VPA tuned to {'a survey' if rule.tuning == 'survey' else 'its forecast'}"
             )
-        case regimes.MinimumMesh():
+        case MinimumMesh():
             return f"requires a mesh of {rule.mm:g} mm"
-        case regimes.LandingSize():
+        case LandingSize():
             return f"sets a landing size of {rule.cm:g} cm for '{rule.stock}'"
-        case regimes.Ceiling():
+        case Ceiling():
             return f"caps {measure} at {amount_in(rule.limit, years)}"
-        case regimes.EntryExit():
+        case EntryExit():
             return f"limits the {measure} entering to what has left"
-        case regimes.Decommissioning():
+        case Decommissioning():
             return "offers to buy vessels out"
     return rule.in_words(years)
 
@@ -78,13 +82,13 @@ def _procedure(rule: Limit) -> str:
     return names.get(rule.method or "", f"the procedure '{rule.procedure}'")
 
 
-def _how(rule: regimes.Closure) -> str:
+def _how(rule: Closure) -> str:
     return f" on step {rule.ladder_step}" * bool(rule.ladder_step) + ", and its effort is lost" * (
         rule.effort != "moves"
     )
 
 
-def _ground(rule: regimes.Closure, scenario: Scenario) -> str:
+def _ground(rule: Closure, scenario: Scenario) -> str:
     areas = scenario.areas["area"]
     shares = {area: share for area, share in zip(areas, rule.closed_shares(areas), strict=True) if share}
     if len(shares) <= _MOST_NAMED:
@@ -107,7 +111,7 @@ def _when(years: list[int], scenario: Scenario) -> str:
     return f" in {span(years)}" if len(years) < scenario.years else ""
 
 
-def _whom(rule: regimes.Rule) -> str:
+def _whom(rule: Rule) -> str:
     scopes = {"of": "countries", "in fleet": "fleets", "of size": "size_classes", "using": "riggings"}
     scopes["mostly using"] = "main_gears"
     limits = [f"{word} {listing(names)}" for word, key in scopes.items() if (names := getattr(rule, key, None))]

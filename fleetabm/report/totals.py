@@ -5,9 +5,9 @@ import pandas as pd
 
 from fleetabm.experiment.results import Results
 from fleetabm.experiment.sums import Axes
-from fleetabm.scenario.regimes import Closure
+from fleetabm.scenario.rules.closures import Closure
 from fleetabm.scenario.schema import Scenario
-from fleetabm.scenario.stock_kinds import FixedStockSpec, LivingStockSpec
+from fleetabm.scenario.stocks.kinds import FixedStockSpec, LivingStockSpec
 
 # The baseline is set beside the real fishery over this many years, before the stock has had long to drift.
 EARLY_YEARS = 3

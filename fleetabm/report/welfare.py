@@ -13,7 +13,7 @@ from fleetabm.experiment.valuation import on_a_ladder, own_closures
 from fleetabm.report.tables import figure
 from fleetabm.report.welfare_plots import over_time_plot, specification_plot
 from fleetabm.report.welfare_totals import AtOnce, OverTime, at_once, over_time
-from fleetabm.scenario.regimes import Closure
+from fleetabm.scenario.rules.closures import Closure
 from fleetabm.scenario.schema import Scenario
 
 _NO_FIGURE = "no money figure"

@@ -5,11 +5,10 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from fleetabm.errors import InputError
-from fleetabm.scenario.section import NotNegative, Positive, Section, require_known
-from fleetabm.scenario.stock_kinds import FixedStockSpec
-from fleetabm.scenario.stock_recruitment import one_of
-from fleetabm.scenario.stock_rules import FishingMortality, in_any_regime
-from fleetabm.scenario.stocks import PatternAtAge
+from fleetabm.scenario.rules.on_stocks import FishingMortality, in_any_regime
+from fleetabm.scenario.section import NotNegative, Positive, Section, one_of, require_known
+from fleetabm.scenario.stocks.kinds import FixedStockSpec
+from fleetabm.scenario.stocks.life_history import PatternAtAge
 
 if TYPE_CHECKING:
     from fleetabm.scenario.schema import Scenario

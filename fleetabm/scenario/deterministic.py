@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING, Any
 
-from fleetabm.scenario.fleets import FleetSpec
+from fleetabm.scenario.fleets.fleet import FleetSpec
 from fleetabm.scenario.places import Place, children, walk
+from fleetabm.scenario.rules.on_stocks import FishingMortality
 from fleetabm.scenario.section import Section
-from fleetabm.scenario.stock_recruitment import Inflow, RecruitmentNoise
-from fleetabm.scenario.stock_rules import FishingMortality
+from fleetabm.scenario.stocks.recruitment import Inflow, RecruitmentNoise
 from fleetabm.scenario.uncertainty import Uncertainty
 
 if TYPE_CHECKING:

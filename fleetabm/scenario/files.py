@@ -17,7 +17,7 @@ from fleetabm.errors import InputError, listing, suggestion
 from fleetabm.scenario.procedures import OwnProcedure
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.section import Files, read_toml
-from fleetabm.scenario.stocks import StockFile
+from fleetabm.scenario.stocks.age_structured import StockFile
 
 SCENARIO_FILE = "scenario.toml"
 TABLE_FOLDER = "scenario-tables"

@@ -17,22 +17,23 @@ from fleetabm.scenario.analyses import Threshold, YieldCurve, check_analyses
 from fleetabm.scenario.deterministic import without_chance
 from fleetabm.scenario.draws import Draw, Draws
 from fleetabm.scenario.economics import Country, DiscountRates
-from fleetabm.scenario.fed_stocks import ForcedPool, Integration, Plankton, PoolEquilibrium, PoolSpec
-from fleetabm.scenario.fleet_checks import check_fleets
-from fleetabm.scenario.fleets import FleetSpec
-from fleetabm.scenario.food_checks import check_food
-from fleetabm.scenario.management_checks import check_management
-from fleetabm.scenario.monitoring import ReferencePoints
+from fleetabm.scenario.fleets.checks import check_fleets
+from fleetabm.scenario.fleets.fleet import FleetSpec
 from fleetabm.scenario.places import replaced, walk
-from fleetabm.scenario.predation import PredationSolve, Predator
-from fleetabm.scenario.regimes import AnyRule, Regime, Rule, valid_shapes
-from fleetabm.scenario.rule_checks import check_rules
+from fleetabm.scenario.rules.checks import check_rules
+from fleetabm.scenario.rules.management_checks import check_management
+from fleetabm.scenario.rules.monitoring import ReferencePoints
+from fleetabm.scenario.rules.regimes import AnyRule, Regime
+from fleetabm.scenario.rules.rule import Rule
 from fleetabm.scenario.section import Files, Section, Share, Year, require_known
 from fleetabm.scenario.settings import apply_settings, copy_fleets
-from fleetabm.scenario.stock_assessed import with_assessments
-from fleetabm.scenario.stock_checks import check_stock
-from fleetabm.scenario.stock_kinds import StockSpec
-from fleetabm.scenario.tables import LATITUDE, LONGITUDE, NAME, Column, table_of
+from fleetabm.scenario.stocks.assessed import with_assessments
+from fleetabm.scenario.stocks.checks import check_stock
+from fleetabm.scenario.stocks.fed import ForcedPool, Integration, Plankton, PoolEquilibrium, PoolSpec
+from fleetabm.scenario.stocks.food_checks import check_food
+from fleetabm.scenario.stocks.kinds import StockSpec
+from fleetabm.scenario.stocks.predators import PredationSolve, Predator
+from fleetabm.scenario.tables import LATITUDE, LONGITUDE, NAME, Column, table_of, valid_shapes
 from fleetabm.scenario.uncertainty import Uncertainty
 
 FORMAT_VERSION = 1

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from hashlib import sha256
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, get_args
 
 from pydantic import (
     AfterValidator,
@@ -29,6 +29,10 @@ NotNegative = Annotated[float, Field(ge=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Year = Annotated[int, Field(ge=0, le=9000)]
 ByMonth = Annotated[list[NotNegative], Field(min_length=12, max_length=12)]
+Names = Annotated[list[str], Field(min_length=1)]
+
+# How far a sum of shares may lie from 1.
+SUM_TOLERANCE = 1e-6
 
 # In double quotes, TOML has already made a tab of the \t in "data\trips.csv".
 _BACKSLASHES = str.maketrans({"\\": "/", "\b": "/b", "\f": "/f", "\n": "/n", "\r": "/r", "\t": "/t"})
@@ -53,6 +57,17 @@ ByYear = Annotated[
     ],
     Discriminator(lambda value: "<by year>" if isinstance(value, Mapping) else "<single>"),
 ]
+
+
+def one_of(names: object) -> BeforeValidator:
+    """The validator of a `Literal` of names, which answers a misspelling with the nearest."""
+
+    def validate(value: object) -> object:
+        if value not in get_args(names):
+            raise InputError(f"'{value}' is unknown. {suggestion(str(value), get_args(names))}")
+        return value
+
+    return BeforeValidator(validate)
 
 
 def in_year(value: ByYear, year: int) -> float:

@@ -4,9 +4,9 @@ import numpy as np
 
 from fleetabm.clock import STEPS_PER_YEAR, periods_of_steps
 from fleetabm.memory import require_fits
-from fleetabm.scenario.fleets import FleetSpec
+from fleetabm.scenario.fleets.fleet import FleetSpec
 from fleetabm.scenario.schema import Scenario
-from fleetabm.scenario.stocks import AgeStructuredStockSpec
+from fleetabm.scenario.stocks.age_structured import AgeStructuredStockSpec
 
 _FEWER_AREAS = "Use fewer areas"
 _VESSELS = "Lower vessel_multiplier or the counts, or set effort = 'shares'"

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 import pandas as pd
+import shapely
 from pydantic import PlainValidator, ValidationInfo
 
 from fleetabm.errors import InputError, listing, suggestion
@@ -120,3 +121,11 @@ def open_rows(value: Any, files: Files) -> Table:
     if not isinstance(value, pd.DataFrame) or value.empty:
         raise InputError("this should be a file's name, or a list of one or more rows such as [{ name = value }].")
     return Table.from_frame(value, "the table")
+
+
+def valid_shapes(table: pd.DataFrame) -> pd.DataFrame:
+    """Refuse a `shape` column that holds anything but polygons in well-known text."""
+    for text in table["shape"].dropna() if "shape" in table else ():
+        if not isinstance(shapely.from_wkt(text, on_invalid="ignore"), shapely.Polygon | shapely.MultiPolygon):
+            raise InputError(f"'{text:.40}' is not a shape. Write POLYGON ((lon lat, lon lat, ...)).")
+    return table

@@ -7,8 +7,7 @@ from pydantic import model_validator
 from scipy.special import ndtr, ndtri
 
 from fleetabm.errors import InputError
-from fleetabm.scenario.section import Positive, Section
-from fleetabm.scenario.stock_recruitment import one_of
+from fleetabm.scenario.section import Positive, Section, one_of
 
 Distribution = Literal["normal", "lognormal", "uniform", "triangular"]
 _KEYS = {

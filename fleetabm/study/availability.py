@@ -15,7 +15,7 @@ from fleetabm.inputs.logbooks.logbook import Logbook
 from fleetabm.inputs.shapes.past_closures import PastClosure, read_past_closures
 from fleetabm.inputs.shapes.polygons import refuse_swapped
 from fleetabm.kernels import Floats
-from fleetabm.scenario.regimes import Closure, closed_on
+from fleetabm.scenario.rules.closures import Closure, closed_on
 
 # The column of a batch of cases that says how open each zone was.
 OPEN_SHARE = "open_share"

@@ -13,7 +13,7 @@ from fleetabm.experiment.runner import Progress
 from fleetabm.fleet.trips import Trips
 from fleetabm.kernels import Floats
 from fleetabm.model import Fishery
-from fleetabm.scenario.regimes import Closure, closed_on
+from fleetabm.scenario.rules.closures import Closure, closed_on
 from fleetabm.scenario.schema import Scenario
 from fleetabm.study.closure import BASELINE, CLOSURE, Part
 from fleetabm.study.conditioning import Prepared, Study

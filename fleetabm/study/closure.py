@@ -13,8 +13,8 @@ from fleetabm.clock import month_and_day
 from fleetabm.errors import InputError, listing
 from fleetabm.inputs.logbooks.roles import VESSEL_TRAITS
 from fleetabm.inputs.shapes.polygons import read_shapes
-from fleetabm.scenario.fleets import Trait
-from fleetabm.scenario.regimes import Closure, in_season
+from fleetabm.scenario.fleets.fleet import Trait
+from fleetabm.scenario.rules.closures import Closure, in_season
 from fleetabm.scenario.section import Files, NotNegative, Section, Year, read_toml, require_known
 from fleetabm.study.availability import zones_closed
 from fleetabm.study.history import History

@@ -17,7 +17,7 @@ from fleetabm.experiment.runner import Progress
 from fleetabm.fleet.covariates import RIGGING_LOGSUM
 from fleetabm.fleet.spans import days_looked_back
 from fleetabm.inputs.logbooks.logbook import Logbook
-from fleetabm.scenario.regimes import Closure
+from fleetabm.scenario.rules.closures import Closure
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.section import file_hash
 from fleetabm.study.cases.logbook import years_back

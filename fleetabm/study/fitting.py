@@ -13,7 +13,7 @@ from fleetabm.inputs.logbooks.logbook import Logbook
 from fleetabm.inputs.logbooks.reading import Reading
 from fleetabm.inputs.logbooks.roles import KIND_NAMES
 from fleetabm.randomness import key
-from fleetabm.scenario.decisions import EXITS
+from fleetabm.scenario.fleets.decisions import EXITS
 from fleetabm.scenario.section import require_known
 from fleetabm.study.cases.base import Evidence
 from fleetabm.study.cases.logbook import LOGSUMS, LogbookEvidence

@@ -11,7 +11,7 @@ from fleetabm.fleet.covariates import RIGGING_LOGSUM
 from fleetabm.fleet.library import require_covariates, require_new_names
 from fleetabm.fleet.spans import stem_and_days
 from fleetabm.fleet.trips import Field
-from fleetabm.scenario.decisions import EXITS
+from fleetabm.scenario.fleets.decisions import EXITS
 from fleetabm.scenario.section import require_known
 from fleetabm.study.cases.base import Lack
 from fleetabm.study.specification import FitSpecification

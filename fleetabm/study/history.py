@@ -18,7 +18,7 @@ from fleetabm.geography.zones import zone_centres, zone_index, zone_sizes
 from fleetabm.inputs.logbooks.logbook import Logbook
 from fleetabm.inputs.shapes.coast import read_coast
 from fleetabm.kernels import Floats
-from fleetabm.scenario.fleets import UNDIVIDED
+from fleetabm.scenario.fleets.fleet import UNDIVIDED
 from fleetabm.study.availability import Availability
 
 # In place of a port: the vessel's home is unknown, or no trip lands there.

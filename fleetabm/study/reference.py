@@ -11,7 +11,7 @@ from fleetabm.clock import Step, month_and_day, month_edges, step_edges, to_time
 from fleetabm.errors import InputError, listing
 from fleetabm.inputs.logbooks.roles import VESSEL_TRAITS
 from fleetabm.kernels import Floats
-from fleetabm.scenario.fleets import MONTH_COLUMNS
+from fleetabm.scenario.fleets.fleet import MONTH_COLUMNS
 from fleetabm.study.history import History
 
 # A vessel's catching power is drawn toward the fleet's, as if it had also made this many average trips.

@@ -9,9 +9,9 @@ from pydantic import Field, model_validator
 from fleetabm.clock import Step
 from fleetabm.errors import InputError
 from fleetabm.inputs.logbooks.reading import Reading
-from fleetabm.scenario.decisions import MEMORY_WEIGHT, MEMORY_YEARS, WINDOW_DAYS
 from fleetabm.scenario.files import locate, shipped
-from fleetabm.scenario.own_covariates import OwnCovariates
+from fleetabm.scenario.fleets.decisions import MEMORY_WEIGHT, MEMORY_YEARS, WINDOW_DAYS
+from fleetabm.scenario.fleets.own_covariates import OwnCovariates
 from fleetabm.scenario.section import Files, Positive, Section, read_toml
 
 _KEYS_OF_FAMILY = {

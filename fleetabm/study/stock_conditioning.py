@@ -19,7 +19,8 @@ from fleetabm.biology.whole_stock import whole_stock_f
 from fleetabm.clock import Step, share_by_step
 from fleetabm.errors import InputError
 from fleetabm.kernels import Floats
-from fleetabm.scenario.stocks import LifeHistory, StockFile
+from fleetabm.scenario.stocks.age_structured import StockFile
+from fleetabm.scenario.stocks.life_history import LifeHistory
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from fleetabm.clock import Step, share_by_step
 from fleetabm.errors import InputError
 from fleetabm.inputs.assessments.checks import baranov_catch
 from fleetabm.kernels import Floats
-from fleetabm.scenario.stock_assessed import AssessedStock, span
-from fleetabm.scenario.stocks import LifeHistory
+from fleetabm.scenario.stocks.assessed import AssessedStock, span
+from fleetabm.scenario.stocks.life_history import LifeHistory
 from fleetabm.study.stock_conditioning import Conditioned, Grounds, Sedentary
 
 # An assessment's fitted catch strays from the reported one, but not by more than this.

@@ -9,7 +9,7 @@ from fleetabm.clock import Step
 from fleetabm.errors import InputError
 from fleetabm.scenario.files import load_stock_file, shipped
 from fleetabm.scenario.section import Files, file_hash, read_toml
-from fleetabm.scenario.stock_assessed import AssessmentSource, assessed_stock
+from fleetabm.scenario.stocks.assessed import AssessmentSource, assessed_stock
 from fleetabm.study.stock_conditioning import Conditioned, Grounds, conditioned_stock, fixed_stock
 from fleetabm.study.stock_scaling import placed_stock
 

@@ -11,7 +11,7 @@ from fleetabm.choice.welfare import fieller
 from fleetabm.experiment.valuation import Fate, Worth, Z, fate, on_a_ladder, worth_of
 from fleetabm.fleet.covariates import MONEY_UNIT
 from fleetabm.kernels import Floats, Integers
-from fleetabm.scenario.decisions import ChoiceSpec
+from fleetabm.scenario.fleets.decisions import ChoiceSpec
 from fleetabm.scenario.schema import Scenario
 from fleetabm.study.cases.logbook import LogbookEvidence
 from fleetabm.study.history import History

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import fleetabm
-from fleetabm.scenario.stocks import StockFile
+from fleetabm.scenario.stocks.age_structured import StockFile
 
 GROWTH = {"linf": 131, "k": 0.11, "weight_a": 1e-5}
 NO_CURVE = {"steepness": None, "unfished_recruits": None}

@@ -6,7 +6,7 @@ import pytest
 
 from fleetabm.biology.inflow import InflowYears
 from fleetabm.randomness import Streams
-from fleetabm.scenario.stock_recruitment import Inflow
+from fleetabm.scenario.stocks.recruitment import Inflow
 
 
 def test_recruitment_wx6(run, given_fish):

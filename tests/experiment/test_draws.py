@@ -8,7 +8,7 @@ from fleetabm.biology.inflow import InflowYears
 from fleetabm.choice import FittedModel, MixedLogit, NestedLogit
 from fleetabm.randomness import Streams
 from fleetabm.report.wording import Account
-from fleetabm.scenario.stock_recruitment import Inflow
+from fleetabm.scenario.stocks.recruitment import Inflow
 from fleetabm.scenario.uncertainty import Parameter
 
 MORTALITY = {"key": "stocks.fish.natural_mortality", "distribution": "lognormal", "cv": 0.2}

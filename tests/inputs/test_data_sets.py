@@ -3,7 +3,7 @@ import pytest
 
 import fleetabm
 from fleetabm.inputs.values import words
-from fleetabm.scenario.decisions import EXITS, PRACTICES
+from fleetabm.scenario.fleets.decisions import EXITS, PRACTICES
 
 
 @pytest.fixture

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 from fleetabm import InputError, Prospects, load_scenario
 from fleetabm.management.steering.prospects import StockProspects
-from fleetabm.scenario.gears import MeshSelection
-from fleetabm.scenario.steering import Steering
+from fleetabm.scenario.fleets.gears import MeshSelection
+from fleetabm.scenario.rules.steering import Steering
 
 VULNERABLE = [0, 0.1, 0.3, 0.7, 1, 1]
 ANGLERS = {

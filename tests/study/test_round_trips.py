@@ -11,7 +11,7 @@ import fleetabm
 from fleetabm.choice import FittedModel, NestedLogit
 from fleetabm.experiment.folder import MODEL_FILES
 from fleetabm.fleet.trips import Field
-from fleetabm.scenario.fleets import TRIP_DECISIONS
+from fleetabm.scenario.fleets.fleet import TRIP_DECISIONS
 from fleetabm.study.cases.choice_sets import Viewpoint
 from fleetabm.study.fitting import KINDS, Fitter
 from fleetabm.study.specification import load_specification

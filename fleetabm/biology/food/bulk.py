@@ -11,8 +11,8 @@ from fleetabm.biology.food.fed_stock import spread
 from fleetabm.clock import STEPS_PER_YEAR
 from fleetabm.errors import InputError, listing
 from fleetabm.kernels import Floats
-from fleetabm.scenario.fed_stocks import Feeder, PoolEquilibrium, PoolSpec, Seasonal, Wave
 from fleetabm.scenario.schema import Scenario
+from fleetabm.scenario.stocks.fed import Feeder, PoolEquilibrium, PoolSpec, Seasonal, Wave
 
 _FIRST_GUESSES = (1.0, 1e-2, 1e-4, 1e-6)
 

@@ -12,8 +12,8 @@ from fleetabm.biology.stocks import LivingStock, Pressures, at_risk
 from fleetabm.clock import Clock
 from fleetabm.errors import InputError, listing
 from fleetabm.kernels import Floats, Integers, kernel
-from fleetabm.scenario.predation import OTHER_FOOD, SizePredator
 from fleetabm.scenario.schema import Scenario
+from fleetabm.scenario.stocks.predators import OTHER_FOOD, SizePredator
 
 # How a solve can end.
 _SOLVED, _UNSETTLED, _NO_OTHER_FOOD, _NO_FOOD, _OVERFLOW = range(5)

@@ -7,9 +7,9 @@ import numpy as np
 from fleetabm.biology.at_age import Curve, ogive
 from fleetabm.clock import STEPS_PER_YEAR, Clock
 from fleetabm.kernels import Floats
-from fleetabm.scenario.fed_stocks import FedStockSpec
 from fleetabm.scenario.schema import Scenario
-from fleetabm.scenario.stocks import Ogive
+from fleetabm.scenario.stocks.fed import FedStockSpec
+from fleetabm.scenario.stocks.life_history import Ogive
 
 
 def spread(scenario: Scenario, spec: FedStockSpec | None = None) -> Floats:

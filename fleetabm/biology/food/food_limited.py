@@ -7,8 +7,8 @@ import numpy as np
 from fleetabm.biology.food.fed_stock import FedStock, spread
 from fleetabm.clock import Clock
 from fleetabm.kernels import Floats
-from fleetabm.scenario.fed_stocks import FoodLimitedStockSpec
 from fleetabm.scenario.schema import Scenario
+from fleetabm.scenario.stocks.fed import FoodLimitedStockSpec
 
 
 class FoodLimitedStock(FedStock):

@@ -10,9 +10,10 @@ from fleetabm.biology.habitat import in_range
 from fleetabm.biology.stocks import LivingStock, Pressures
 from fleetabm.clock import Clock
 from fleetabm.errors import InputError
-from fleetabm.scenario.predation import OutsidePredator, PredatorControl
+from fleetabm.scenario.rules.on_predators import PredatorControl
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.section import in_year
+from fleetabm.scenario.stocks.predators import OutsidePredator
 
 
 class Attacker:

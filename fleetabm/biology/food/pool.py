@@ -7,8 +7,8 @@ import numpy as np
 from fleetabm.biology.food.fed_stock import FedStock, spread
 from fleetabm.biology.food.meals import NO_AGES
 from fleetabm.kernels import Floats
-from fleetabm.scenario.fed_stocks import PoolSpec
 from fleetabm.scenario.schema import Scenario
+from fleetabm.scenario.stocks.fed import PoolSpec
 
 
 class Pool(FedStock):

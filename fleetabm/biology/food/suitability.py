@@ -3,7 +3,7 @@
 import math
 
 from fleetabm.kernels import kernel
-from fleetabm.scenario.predation import SizePreference
+from fleetabm.scenario.stocks.predators import SizePreference
 
 
 def shape_of(preference: SizePreference) -> tuple[float, float, float]:

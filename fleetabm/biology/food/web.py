@@ -14,8 +14,9 @@ from fleetabm.biology.food.pools import Pools
 from fleetabm.biology.stocks import Stock, living
 from fleetabm.clock import Clock
 from fleetabm.kernels import Floats
-from fleetabm.scenario.predation import OTHER_FOOD, NoPredation, OutsidePredator, SizePredator
+from fleetabm.scenario.rules.on_predators import NoPredation
 from fleetabm.scenario.schema import Scenario
+from fleetabm.scenario.stocks.predators import OTHER_FOOD, OutsidePredator, SizePredator
 
 
 class FoodWeb:

@@ -7,9 +7,9 @@ from fleetabm.cli.display import say
 from fleetabm.cli.game.menu import TABLES, Menu
 from fleetabm.errors import InputError, suggestion
 from fleetabm.management.steering.prospects import Prospects
-from fleetabm.scenario.fleets import FleetSpec
-from fleetabm.scenario.gears import LARGEST_MESH, SMALLEST_MESH
-from fleetabm.scenario.steering import MOST_EFFORT, Move, next_move
+from fleetabm.scenario.fleets.fleet import FleetSpec
+from fleetabm.scenario.fleets.gears import LARGEST_MESH, SMALLEST_MESH
+from fleetabm.scenario.rules.steering import MOST_EFFORT, Move, next_move
 
 _COMMANDS = {
     "graph": "all the graphs, or those that you name, such as: graph profit",

@@ -10,7 +10,7 @@ import pandas as pd
 from fleetabm.clock import step_of_month
 from fleetabm.errors import InputError, listing
 from fleetabm.experiment.calibration.tables import TIMES, time_of_steps
-from fleetabm.scenario.gears import GearSpec
+from fleetabm.scenario.fleets.gears import GearSpec
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.section import ByYear, in_year
 

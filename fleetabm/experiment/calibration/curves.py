@@ -17,12 +17,13 @@ from fleetabm.experiment.calibration.specification import GrowthFit, OgiveFit, S
 from fleetabm.experiment.calibration.stage import Inputs, Outcome, Stage
 from fleetabm.experiment.calibration.tables import Rows, aged_stocks
 from fleetabm.kernels import Floats
+from fleetabm.scenario.rules.on_stocks import has_origins
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.section import require_known
 from fleetabm.scenario.settings import numbers_at
-from fleetabm.scenario.stock_recruitment import StockRecruit
-from fleetabm.scenario.stock_rules import has_origins
-from fleetabm.scenario.stocks import AgeStructuredStockSpec, Growth
+from fleetabm.scenario.stocks.age_structured import AgeStructuredStockSpec
+from fleetabm.scenario.stocks.life_history import Growth
+from fleetabm.scenario.stocks.recruitment import StockRecruit
 from fleetabm.scenario.tables import Column, open_rows
 
 _ROUNDS = 500

@@ -15,9 +15,9 @@ from fleetabm.experiment.calibration.stage import Inputs, Outcome, Parameter, St
 from fleetabm.experiment.calibration.tables import aged_stocks
 from fleetabm.kernels import Floats
 from fleetabm.model import Fishery
+from fleetabm.scenario.rules.on_stocks import has_origins
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.section import require_known
-from fleetabm.scenario.stock_rules import has_origins
 
 
 def _numbers_by_year(scenario: Scenario, model: Fishery, names: Sequence[str]) -> Floats:

@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from fleetabm.errors import InputError
-from fleetabm.scenario.section import Files, Positive, Section, read_toml, require_known
-from fleetabm.scenario.stock_recruitment import CurveName, one_of
+from fleetabm.scenario.section import Files, Positive, Section, one_of, read_toml, require_known
+from fleetabm.scenario.stocks.recruitment import CurveName
 
 
 class Observed(Section):

@@ -12,9 +12,9 @@ from fleetabm.errors import InputError, listing, suggestion
 from fleetabm.inputs.rows import place
 from fleetabm.inputs.table import Table
 from fleetabm.kernels import Integers
+from fleetabm.scenario.rules.on_stocks import FishingMortality
 from fleetabm.scenario.schema import PRESCRIBED_FLEET, Scenario
-from fleetabm.scenario.stock_rules import FishingMortality
-from fleetabm.scenario.stocks import AgeStructuredStockSpec
+from fleetabm.scenario.stocks.age_structured import AgeStructuredStockSpec
 from fleetabm.scenario.tables import Column, read_columns
 
 TIMES = ("quarter", "month", "period")

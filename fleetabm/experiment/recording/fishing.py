@@ -11,8 +11,8 @@ from fleetabm.experiment.recording.sheets import Named, Sheets
 from fleetabm.fishing.gear import all_gears
 from fleetabm.kernels import Floats
 from fleetabm.model import Fishery
+from fleetabm.scenario.rules.on_stocks import FishingMortality, in_any_regime
 from fleetabm.scenario.schema import PRESCRIBED_FLEET, Scenario
-from fleetabm.scenario.stock_rules import FishingMortality, in_any_regime
 
 
 class FishingRecorder:

@@ -5,10 +5,10 @@ import numpy as np
 from fleetabm.experiment.recording.sheets import Named, Sheets
 from fleetabm.management.uptake import Uptake
 from fleetabm.model import Fishery
-from fleetabm.scenario.limits import Limit
-from fleetabm.scenario.monitoring import Misreporting
+from fleetabm.scenario.rules.limits import Limit
+from fleetabm.scenario.rules.monitoring import Misreporting
+from fleetabm.scenario.rules.steering import Move
 from fleetabm.scenario.schema import Scenario
-from fleetabm.scenario.steering import Move
 
 
 def _uptake(row: Uptake) -> float:

@@ -16,8 +16,8 @@ from fleetabm.fleet.landing import sampled
 from fleetabm.fleet.trips import Trips
 from fleetabm.model import Fishery
 from fleetabm.randomness import Streams
-from fleetabm.scenario.decisions import EXITS, PRACTICES
-from fleetabm.scenario.fleets import FleetSpec
+from fleetabm.scenario.fleets.decisions import EXITS, PRACTICES
+from fleetabm.scenario.fleets.fleet import FleetSpec
 from fleetabm.scenario.schema import Scenario
 
 STATUSES = ("active", *EXITS.values())

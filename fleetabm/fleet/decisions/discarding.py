@@ -10,7 +10,7 @@ from fleetabm.fleet.decisions.utility import require_effect, weights_of
 from fleetabm.fleet.trips import Trips
 from fleetabm.kernels import Floats, Integers, kernel
 from fleetabm.randomness import Streams
-from fleetabm.scenario.decisions import PRACTICES, ChoiceSpec
+from fleetabm.scenario.fleets.decisions import PRACTICES, ChoiceSpec
 from fleetabm.scenario.section import require_known
 
 

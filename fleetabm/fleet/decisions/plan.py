@@ -18,10 +18,10 @@ from fleetabm.fleet.limits import Limits, Openness
 from fleetabm.fleet.trips import Field, Trips
 from fleetabm.kernels import Floats
 from fleetabm.randomness import Streams
-from fleetabm.scenario.decisions import AreaChoiceSpec, ChoiceSpec
-from fleetabm.scenario.fleets import FleetSpec
+from fleetabm.scenario.fleets.decisions import AreaChoiceSpec, ChoiceSpec
+from fleetabm.scenario.fleets.fleet import FleetSpec
+from fleetabm.scenario.rules.steering import Move
 from fleetabm.scenario.section import in_scope
-from fleetabm.scenario.steering import Move
 
 
 class Plan:

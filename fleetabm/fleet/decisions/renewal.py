@@ -10,8 +10,8 @@ from fleetabm.fleet.decisions.utility import slopes_of
 from fleetabm.fleet.roster import Roster
 from fleetabm.kernels import Floats, Integers
 from fleetabm.randomness import Streams, uniforms
-from fleetabm.scenario.decisions import DecommissionSpec, InvestSpec, RenewalSpec, WithdrawSpec
-from fleetabm.scenario.fleets import FleetSpec
+from fleetabm.scenario.fleets.decisions import DecommissionSpec, InvestSpec, RenewalSpec, WithdrawSpec
+from fleetabm.scenario.fleets.fleet import FleetSpec
 
 
 def oldest_first(age: Floats, keys: Integers, amounts: Floats, wanted: float) -> Floats:

@@ -17,7 +17,7 @@ from fleetabm.fleet.limits import Openness
 from fleetabm.fleet.trips import NO_AREA, Field, Trips
 from fleetabm.kernels import Floats, kernel
 from fleetabm.randomness import Streams, uniform
-from fleetabm.scenario.fleets import FleetSpec
+from fleetabm.scenario.fleets.fleet import FleetSpec
 
 # Where nothing is open, the gain in utility from breaking a closure is infinite. This stands for it.
 _MOST_GAIN = 700.0

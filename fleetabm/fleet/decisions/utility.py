@@ -6,7 +6,7 @@ import numpy as np
 
 from fleetabm.errors import InputError
 from fleetabm.kernels import Floats
-from fleetabm.scenario.decisions import ChoiceSpec
+from fleetabm.scenario.fleets.decisions import ChoiceSpec
 from fleetabm.scenario.section import require_known
 
 

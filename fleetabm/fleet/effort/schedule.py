@@ -11,7 +11,7 @@ from fleetabm.fleet.limits import DaysLeft, Openness
 from fleetabm.fleet.trips import NO_AREA, Trips
 from fleetabm.kernels import Floats, Integers, kernel
 from fleetabm.randomness import Streams, lognormals, uniform
-from fleetabm.scenario.fleets import FleetSpec
+from fleetabm.scenario.fleets.fleet import FleetSpec
 
 # Times are whole minutes, so that a written logbook reads back to the same instants.
 MINUTES_PER_DAY = 1440.0

@@ -15,8 +15,8 @@ from fleetabm.management.advice.briefing import Briefing, StockBriefing
 from fleetabm.management.advice.forecast import Forecast
 from fleetabm.management.advice.observation import Observer
 from fleetabm.randomness import Streams
-from fleetabm.scenario.limits import Quota, SeaDays
-from fleetabm.scenario.monitoring import Assessment, ReferencePoints
+from fleetabm.scenario.rules.limits import Quota, SeaDays
+from fleetabm.scenario.rules.monitoring import Assessment, ReferencePoints
 from fleetabm.scenario.schema import Scenario
 
 Mask = NDArray[np.bool_]

@@ -10,10 +10,10 @@ from fleetabm.kernels import Floats
 from fleetabm.management.advice.forecast import Forecast
 from fleetabm.management.advice.observation import Samples
 from fleetabm.management.advice.vpa import MOST_F, vpa
-from fleetabm.scenario.management_checks import assessed_ages
-from fleetabm.scenario.monitoring import Assessment
+from fleetabm.scenario.rules.management_checks import assessed_ages
+from fleetabm.scenario.rules.monitoring import Assessment
 from fleetabm.scenario.schema import Scenario
-from fleetabm.scenario.stocks import AgeStructuredStockSpec
+from fleetabm.scenario.stocks.age_structured import AgeStructuredStockSpec
 
 # The mean F that a year is expected to have, given that year, its forecast, and the F of the last data year.
 ExpectedF = Callable[[int, Forecast, float], float]

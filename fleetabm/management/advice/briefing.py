@@ -9,8 +9,8 @@ from typing import Any
 from fleetabm.errors import InputError
 from fleetabm.kernels import Floats
 from fleetabm.management.advice.assessment import Estimates
-from fleetabm.scenario.monitoring import ReferencePoints
 from fleetabm.scenario.procedures import OwnProcedure
+from fleetabm.scenario.rules.monitoring import ReferencePoints
 
 
 @dataclass(frozen=True)

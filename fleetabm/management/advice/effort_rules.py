@@ -10,8 +10,8 @@ from fleetabm.management.advice import mixed_fisheries
 from fleetabm.management.advice.adviser import Adviser, Mask
 from fleetabm.management.advice.briefing import Briefing, Consultant
 from fleetabm.management.advice.harvest_rules import advised_f, yearly_cut
-from fleetabm.scenario.limits import SeaDays
 from fleetabm.scenario.procedures import OwnProcedure
+from fleetabm.scenario.rules.limits import SeaDays
 
 _NO_LIMIT = 366.0
 

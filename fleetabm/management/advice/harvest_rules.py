@@ -4,7 +4,7 @@ import numpy as np
 
 from fleetabm.management.advice.briefing import Briefing, StockBriefing
 from fleetabm.management.advice.forecast import first_root
-from fleetabm.scenario.limits import Limit, Quota
+from fleetabm.scenario.rules.limits import Limit, Quota
 
 # The cod plan's yearly cut in F or in days, and its limit on the change of a TAC.
 PLAN_CUT, PLAN_CHANGE = 0.1, 0.15

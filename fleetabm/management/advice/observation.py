@@ -11,7 +11,7 @@ from fleetabm.fleet.fleet import Fleet
 from fleetabm.kernels import Floats
 from fleetabm.management.advice.reporting import Reporting
 from fleetabm.randomness import Streams, positive_normal, positive_normals
-from fleetabm.scenario.monitoring import Assessment, Sampling
+from fleetabm.scenario.rules.monitoring import Assessment, Sampling
 from fleetabm.scenario.schema import Scenario
 
 _PERFECT = Sampling(kind="sampling")

@@ -6,7 +6,7 @@ import numpy as np
 
 from fleetabm.fleet.fleet import Fleet
 from fleetabm.kernels import Floats
-from fleetabm.scenario.monitoring import Misreporting
+from fleetabm.scenario.rules.monitoring import Misreporting
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.section import in_year
 

@@ -15,8 +15,8 @@ from fleetabm.management.catch_limits.holdings import Holdings, holdings
 from fleetabm.management.catch_limits.leasing import LeaseMarket
 from fleetabm.management.uptake import Uptake
 from fleetabm.randomness import Streams, lognormal
-from fleetabm.scenario.limits import Quota
 from fleetabm.scenario.procedures import OwnProcedure
+from fleetabm.scenario.rules.limits import Quota
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.section import in_scope, in_year
 

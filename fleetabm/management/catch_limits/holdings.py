@@ -8,7 +8,7 @@ import numpy as np
 from fleetabm.fleet.fleet import Fleet
 from fleetabm.kernels import Floats, Integers
 from fleetabm.management.advice.adviser import Adviser, Mask
-from fleetabm.scenario.limits import Quota
+from fleetabm.scenario.rules.limits import Quota
 
 HISTORY_YEARS = 3
 

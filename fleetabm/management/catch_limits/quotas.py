@@ -14,7 +14,7 @@ from fleetabm.management.catch_limits.account import QuotaAccount
 from fleetabm.management.catch_limits.closing import at_sea, closing_times, shares_by, sum_effort, worth
 from fleetabm.management.uptake import Uptake
 from fleetabm.randomness import Streams
-from fleetabm.scenario.limits import Quota
+from fleetabm.scenario.rules.limits import Quota
 from fleetabm.scenario.schema import Scenario
 
 # Closing times aim this share below what is left, so that the search for them need only come that near.

@@ -7,11 +7,11 @@ from fleetabm.errors import InputError
 from fleetabm.management.advice.briefing import Consultant
 from fleetabm.management.steering.most_profit import most_profit
 from fleetabm.management.steering.prospects import Prospects
-from fleetabm.scenario.fleets import FleetSpec
+from fleetabm.scenario.fleets.fleet import FleetSpec
 from fleetabm.scenario.procedures import OwnProcedure
+from fleetabm.scenario.rules.steering import MOST_PROFIT, Move, Steering, move_in, moves_of, next_move
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.section import in_year
-from fleetabm.scenario.steering import MOST_PROFIT, Move, Steering, move_in, moves_of, next_move
 
 Policy = Callable[[Prospects], Move]
 

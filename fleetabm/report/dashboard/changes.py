@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from fleetabm.errors import InputError, listing
-from fleetabm.scenario.limits import Quota
 from fleetabm.scenario.places import Place, dotted
+from fleetabm.scenario.rules.limits import Quota
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.section import ByYear, in_year
 from fleetabm.scenario.settings import values_at
-from fleetabm.scenario.stock_kinds import priced_by_area
+from fleetabm.scenario.stocks.kinds import priced_by_area
 
 Settings = dict[str, Any]
 

@@ -15,7 +15,7 @@ from fleetabm.report.dashboard.changes import Change, Close, Price, Tac
 from fleetabm.report.dashboard.elements import FIELD, field, select, tag
 from fleetabm.report.dashboard.exploration import Exploration, View
 from fleetabm.scenario.schema import Scenario
-from fleetabm.scenario.stock_kinds import priced_by_area
+from fleetabm.scenario.stocks.kinds import priced_by_area
 
 
 def _number(text: str, what: str) -> float:

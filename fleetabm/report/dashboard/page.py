@@ -15,7 +15,7 @@ from fleetabm.report.dashboard.pacing import Paced
 from fleetabm.report.maps import Chart
 from fleetabm.report.rules import described
 from fleetabm.report.totals import living_stocks
-from fleetabm.scenario.rule import Rule
+from fleetabm.scenario.rules.rule import Rule
 from fleetabm.scenario.schema import Scenario
 
 # Solara finds a page by its module's name and passes it nothing, so the server leaves the scenario here.

@@ -17,7 +17,7 @@ from fleetabm.fleet.replay import replay
 from fleetabm.fleet.trips import Field, Trips
 from fleetabm.kernels import Integers
 from fleetabm.randomness import Streams
-from fleetabm.scenario.decisions import ChoiceSpec
+from fleetabm.scenario.fleets.decisions import ChoiceSpec
 from fleetabm.study.availability import OPEN_SHARE
 from fleetabm.study.cases.base import BATCH_CELLS, Batches
 from fleetabm.study.history import NO_HOME, History

@@ -12,7 +12,7 @@ from fleetabm.errors import InputError
 from fleetabm.fleet.decisions.facts import COMPLIANCE, DISCARDS, RENEWAL, Derived, derive, remembered_cash_flow
 from fleetabm.inputs.logbooks.data_sets import DataSet
 from fleetabm.kernels import Floats, Integers
-from fleetabm.scenario.decisions import EXITS, PRACTICES
+from fleetabm.scenario.fleets.decisions import EXITS, PRACTICES
 from fleetabm.study.cases.base import ANSWERS, Cases, Lack, Marks, of_chooser
 from fleetabm.study.history import start_of_test
 from fleetabm.study.specification import FitSpecification

@@ -4,12 +4,13 @@ from typing import TYPE_CHECKING
 
 from fleetabm.clock import STEPS_PER_YEAR, periods_of_steps
 from fleetabm.errors import InputError, listing
-from fleetabm.scenario.limits import HARVEST_RULES, LandingObligation, Quota, SeaDays
-from fleetabm.scenario.monitoring import Assessment, Misreporting, ReferencePoints, Sampling
-from fleetabm.scenario.regimes import Closure, Ladder
-from fleetabm.scenario.rule import Rule
+from fleetabm.scenario.rules.closures import Closure, Ladder
+from fleetabm.scenario.rules.limits import HARVEST_RULES, Quota, SeaDays
+from fleetabm.scenario.rules.monitoring import Assessment, Misreporting, ReferencePoints, Sampling
+from fleetabm.scenario.rules.rule import Rule
+from fleetabm.scenario.rules.technical import LandingObligation
 from fleetabm.scenario.section import require_known
-from fleetabm.scenario.stocks import AgeStructuredStockSpec
+from fleetabm.scenario.stocks.age_structured import AgeStructuredStockSpec
 
 if TYPE_CHECKING:
     from fleetabm.scenario.schema import Scenario

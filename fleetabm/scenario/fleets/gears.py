@@ -7,7 +7,7 @@ from pydantic import Discriminator, Field, Tag, model_validator
 
 from fleetabm.errors import InputError
 from fleetabm.scenario.section import ByMonth, ByYear, NotNegative, Positive, Section, Share
-from fleetabm.scenario.stocks import Ogive
+from fleetabm.scenario.stocks.life_history import Ogive
 
 # Millimetres.
 SMALLEST_MESH, LARGEST_MESH = 1, 1000

@@ -10,12 +10,12 @@ import pandas as pd
 from pydantic import PlainValidator, ValidationInfo, model_validator
 
 from fleetabm.errors import InputError, listing, suggestion
-from fleetabm.scenario.fleets import FleetSpec
-from fleetabm.scenario.gears import LARGEST_MESH, SMALLEST_MESH
+from fleetabm.scenario.fleets.fleet import FleetSpec
+from fleetabm.scenario.fleets.gears import LARGEST_MESH, SMALLEST_MESH
 from fleetabm.scenario.procedures import OwnProcedure, procedure_of
-from fleetabm.scenario.rule import Names, Rule
-from fleetabm.scenario.section import ByYear, Files, amount_in, require_known
-from fleetabm.scenario.stock_kinds import FixedStockSpec
+from fleetabm.scenario.rules.rule import Rule
+from fleetabm.scenario.section import ByYear, Files, Names, amount_in, require_known
+from fleetabm.scenario.stocks.kinds import FixedStockSpec
 from fleetabm.scenario.tables import Column, open_rows, read_columns
 
 if TYPE_CHECKING:
@@ -221,6 +221,3 @@ def always_steered(scenario: "Scenario", fleet: str) -> bool:
     """Whether a fleet has a move in every year of every regime."""
     by_regime = [scenario.rules_of(regime, Steering, fleet) for regime in scenario.regimes]
     return all(any(rule.in_force(year) for rule in rules) for rules in by_regime for year in scenario.run_years)
-
-
-RULES: tuple[type[Rule], ...] = (Steering,)

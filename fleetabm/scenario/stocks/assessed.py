@@ -14,7 +14,7 @@ from fleetabm.inputs.assessments.checks import column
 from fleetabm.inputs.assessments.quantities import QUANTITIES
 from fleetabm.kernels import Floats
 from fleetabm.scenario.section import Files, Section
-from fleetabm.scenario.stock_hockey_stick import hockey_stick
+from fleetabm.scenario.stocks.hockey_stick import hockey_stick
 
 _NEEDED = {
     "numbers": "n.dat or sam_n.csv",

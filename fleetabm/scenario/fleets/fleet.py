@@ -10,9 +10,9 @@ from pydantic import Field, model_validator
 
 from fleetabm.errors import InputError
 from fleetabm.kernels import Floats
-from fleetabm.scenario.decisions import AreaChoiceSpec, ChoiceSpec, EffortRule, ParticipationSpec, Renewal
 from fleetabm.scenario.economics import CostItem, Crew, Finance, Taxes
-from fleetabm.scenario.gears import GearSpec, MeshSelection
+from fleetabm.scenario.fleets.decisions import AreaChoiceSpec, ChoiceSpec, EffortRule, ParticipationSpec, Renewal
+from fleetabm.scenario.fleets.gears import GearSpec, MeshSelection
 from fleetabm.scenario.section import ByMonth, NotNegative, Positive
 from fleetabm.scenario.tables import NAME, Column, table_of
 

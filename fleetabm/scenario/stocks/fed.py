@@ -7,10 +7,10 @@ from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
 from fleetabm.errors import InputError
 from fleetabm.scenario.economics import Priced
-from fleetabm.scenario.predation import Prey, SizePreference
-from fleetabm.scenario.section import NotNegative, Positive, Section, Share
-from fleetabm.scenario.stock_movement import SUM_TOLERANCE
-from fleetabm.scenario.stocks import PRICE, Ogive, RateAtAge, ShareAtAge
+from fleetabm.scenario.section import SUM_TOLERANCE, NotNegative, Positive, Section, Share
+from fleetabm.scenario.stocks.age_structured import PRICE
+from fleetabm.scenario.stocks.life_history import Ogive, RateAtAge, ShareAtAge
+from fleetabm.scenario.stocks.predators import Prey, SizePreference
 from fleetabm.scenario.tables import NAME, Column, table_of
 
 _TimesAYear = Annotated[int, Field(ge=1, le=12)]

@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field, PlainValidator, ValidationInfo, model_val
 from fleetabm.choice import FittedModel
 from fleetabm.clock import Step
 from fleetabm.errors import InputError
-from fleetabm.scenario.own_covariates import OwnCovariates
+from fleetabm.scenario.fleets.own_covariates import OwnCovariates
 from fleetabm.scenario.section import Files, NotNegative, Positive, Section, Share
 from fleetabm.scenario.tables import NAME, Column, table_of
 

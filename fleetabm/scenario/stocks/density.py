@@ -4,8 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from fleetabm.scenario.section import NotNegative, Positive, Section
-from fleetabm.scenario.stock_recruitment import one_of
+from fleetabm.scenario.section import NotNegative, Positive, Section, one_of
 
 BiomassUnit = Literal["kg", "t", "kt"]
 UNITS_IN_A_TONNE: dict[BiomassUnit, float] = {"kg": 1e3, "t": 1.0, "kt": 1e-3}

@@ -8,8 +8,8 @@ from fleetabm.clock import STEPS_PER_YEAR, Step
 from fleetabm.errors import InputError
 from fleetabm.geography.neighbours import outlines
 from fleetabm.scenario.section import require_known
-from fleetabm.scenario.stock_kinds import StockSpec, priced_by_area
-from fleetabm.scenario.stocks import AgeStructuredStockSpec
+from fleetabm.scenario.stocks.age_structured import AgeStructuredStockSpec
+from fleetabm.scenario.stocks.kinds import StockSpec, priced_by_area
 
 
 def check_stock(place: str, stock: StockSpec, areas: pd.DataFrame, step: Step, years: range) -> None:

@@ -9,12 +9,10 @@ from pydantic import model_validator
 
 from fleetabm.errors import InputError
 from fleetabm.kernels import Floats, Integers
-from fleetabm.scenario.section import NotNegative, Section
+from fleetabm.scenario.section import SUM_TOLERANCE, NotNegative, Section
 from fleetabm.scenario.tables import NAME, Column, table_of
 
 MONTHS = range(1, 13)
-# How far a sum of shares may lie from 1.
-SUM_TOLERANCE = 1e-6
 
 _END = Column(sparse=True)
 _AGES = {"first_age": _END, "last_age": _END}

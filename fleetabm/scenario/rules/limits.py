@@ -6,10 +6,10 @@ from pydantic import Field, model_validator
 
 from fleetabm.clock import Step
 from fleetabm.errors import InputError, listing
-from fleetabm.scenario.fleets import FleetSpec
+from fleetabm.scenario.fleets.fleet import FleetSpec
 from fleetabm.scenario.procedures import OwnProcedure, procedure_of
-from fleetabm.scenario.rule import GearRule, Names, Rule, VesselRule
-from fleetabm.scenario.section import ByYear, NotNegative, Positive, Share
+from fleetabm.scenario.rules.rule import GearRule, Rule, VesselRule
+from fleetabm.scenario.section import ByYear, Names, NotNegative, Positive, Share
 
 # The procedures that give a fishing mortality, and the reference points that each needs.
 HARVEST_RULES = {"ices-pa": ("fpa", "blim", "bpa"), "ices-msy": ("fmsy", "btrigger", "blim"), "constant-f": ()}
@@ -131,13 +131,3 @@ class SeaDays(Limit, GearRule, VesselRule):
         if self.importance is not None and self.importance.keys() != set(self.advised_stocks):
             raise InputError(f"importance must name each of the rule's stocks, {listing(self.advised_stocks)}.")
         return self
-
-
-class LandingObligation(GearRule):
-    """All of a stock's catch must be landed, but for `de_minimis` of it."""
-
-    kind: Literal["landing-obligation"]
-    stock: str
-    de_minimis: Share = 0.0
-    price_share: Share = 0.0
-    compliance: Share = 1.0

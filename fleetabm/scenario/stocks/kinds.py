@@ -8,9 +8,9 @@ from pydantic import Discriminator, Tag, model_validator
 
 from fleetabm.errors import InputError
 from fleetabm.scenario.economics import Priced
-from fleetabm.scenario.fed_stocks import FoodLimitedStockSpec, PoolSpec
 from fleetabm.scenario.section import NotNegative
-from fleetabm.scenario.stocks import PRICE, AgeStructuredStockSpec
+from fleetabm.scenario.stocks.age_structured import PRICE, AgeStructuredStockSpec
+from fleetabm.scenario.stocks.fed import FoodLimitedStockSpec, PoolSpec
 from fleetabm.scenario.tables import NAME, Column, table_of
 
 

@@ -7,11 +7,11 @@ import pandas as pd
 
 from fleetabm.clock import periods_of_steps
 from fleetabm.errors import InputError, listing
-from fleetabm.scenario.fleets import MONTH_COLUMNS, TRIP_DECISIONS, FleetSpec
-from fleetabm.scenario.gears import GearSpec, MeshSelection
+from fleetabm.scenario.fleets.fleet import MONTH_COLUMNS, TRIP_DECISIONS, FleetSpec
+from fleetabm.scenario.fleets.gears import GearSpec, MeshSelection
+from fleetabm.scenario.rules.steering import always_steered
 from fleetabm.scenario.section import require_known
-from fleetabm.scenario.steering import always_steered
-from fleetabm.scenario.stock_kinds import FixedStockSpec, priced_by_area
+from fleetabm.scenario.stocks.kinds import FixedStockSpec, priced_by_area
 
 if TYPE_CHECKING:
     from fleetabm.scenario.schema import Scenario

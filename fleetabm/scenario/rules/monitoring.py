@@ -5,9 +5,9 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from fleetabm.errors import InputError
-from fleetabm.scenario.rule import Rule
+from fleetabm.scenario.rules.rule import Rule
 from fleetabm.scenario.section import ByYear, NotNegative, Positive, Section, Share
-from fleetabm.scenario.stocks import Age, RateAtAge
+from fleetabm.scenario.stocks.life_history import Age, RateAtAge
 
 Bias = Annotated[float, Field(gt=-1)]
 AgeRange = Annotated[list[Age], Field(min_length=2, max_length=2)]

@@ -1,25 +1,21 @@
-"""The schema of a regime: a list of rules."""
+"""The schema of closures, their seasons, and the ladder that switches between them."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from datetime import date
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Literal, Self
 
 import numpy as np
 import pandas as pd
-import shapely
 from numpy.typing import NDArray
-from pydantic import AfterValidator, BeforeValidator, Field, SerializeAsAny, ValidationInfo, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from fleetabm.clock import month_and_day, to_days
-from fleetabm.errors import InputError, suggestion
+from fleetabm.errors import InputError
 from fleetabm.kernels import Floats, Integers
-from fleetabm.scenario import predation, steering, stock_rules
-from fleetabm.scenario.limits import LandingObligation, Quota, SeaDays
-from fleetabm.scenario.monitoring import Assessment, Misreporting, Sampling
-from fleetabm.scenario.rule import GearRule, Rule, VesselRule
-from fleetabm.scenario.section import ByYear, NotNegative, Positive, Section, Share
-from fleetabm.scenario.tables import NAME, table_of
+from fleetabm.scenario.rules.rule import GearRule, Rule, VesselRule
+from fleetabm.scenario.section import ByYear, Share
+from fleetabm.scenario.tables import NAME, table_of, valid_shapes
 
 # A closure's season, first date and last date.
 Calendar = tuple[str | None, date | None, date | None]
@@ -55,14 +51,6 @@ def closed_on(calendar: Calendar, times: Floats) -> NDArray[np.bool_]:
 def _valid_season(season: str) -> str:
     _season_ends(season)
     return season
-
-
-def valid_shapes(table: pd.DataFrame) -> pd.DataFrame:
-    """Refuse a `shape` column that holds anything but polygons in well-known text."""
-    for text in table["shape"].dropna() if "shape" in table else ():
-        if not isinstance(shapely.from_wkt(text, on_invalid="ignore"), shapely.Polygon | shapely.MultiPolygon):
-            raise InputError(f"'{text:.40}' is not a shape. Write POLYGON ((lon lat, lon lat, ...)).")
-    return table
 
 
 class Closure(GearRule, VesselRule):
@@ -117,71 +105,3 @@ class Ladder(Rule):
     kind: Literal["ladder"]
     stock: str
     every: Annotated[int, Field(ge=1)] = 3
-
-
-class MinimumMesh(GearRule):
-    kind: Literal["mesh"]
-    mm: Annotated[float, Field(ge=1, le=1000)]
-
-
-class LandingSize(Rule):
-    kind: Literal["landing-size"]
-    stock: str
-    cm: Positive
-
-
-class CapacityRule(VesselRule):
-    measure: Literal["vessels", "tonnage", "engine_power", "length"] = "vessels"
-
-
-class Ceiling(CapacityRule):
-    """The most capacity that these vessels together may have (FLT-11)."""
-
-    kind: Literal["ceiling"]
-    limit: ByYear
-    lowered_by_decommissioning: bool = False
-
-
-class EntryExit(CapacityRule):
-    """In each country and year, no more capacity may enter than has left (FLT-10)."""
-
-    kind: Literal["entry-exit"]
-    count_decommissioned: bool = False
-
-
-class Decommissioning(VesselRule):
-    """An offer to buy vessels out (ECO-11)."""
-
-    kind: Literal["decommissioning"]
-    fee: ByYear = 0.0
-    fee_per_tonne: ByYear = 0.0
-    age_discount: Share = 0.0
-    crew_fee: NotNegative = 0.0
-    kept_share: Share = 1.0
-
-
-_KINDS: tuple[type[Rule], ...] = (
-    *(Closure, Ladder, SeaDays, Quota, LandingObligation, MinimumMesh, LandingSize),
-    *(Ceiling, EntryExit, Decommissioning, Sampling, Misreporting, Assessment),
-    *(*steering.RULES, *stock_rules.RULES, *predation.RULES),
-)
-KINDS: dict[str, type[Rule]] = {get_args(rule.model_fields["kind"].annotation)[0]: rule for rule in _KINDS}
-
-
-def _of_its_kind(value: Any, info: ValidationInfo) -> Rule:
-    if isinstance(value, Rule):
-        return value
-    kind = value.get("kind") if isinstance(value, Mapping) else None
-    if not isinstance(kind, str) or kind not in KINDS:
-        cause = "a rule needs a kind" if kind is None else f"there is no kind of rule '{kind}'"
-        raise InputError(f"{cause}. {suggestion(str(kind or ''), KINDS)}")
-    return KINDS[kind].model_validate(value, context=info.context)
-
-
-AnyRule = Annotated[SerializeAsAny[Rule], BeforeValidator(_of_its_kind)]
-
-
-class Regime(Section):
-    """A named set of rules. With none, vessels fish freely."""
-
-    rules: list[AnyRule] = []

@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING
 
 from fleetabm.clock import STEPS_PER_YEAR
 from fleetabm.errors import InputError
-from fleetabm.scenario.fed_stocks import Feeder, FoodLimitedStockSpec, Integration, PoolSpec
-from fleetabm.scenario.predation import OTHER_FOOD, OutsidePredator, PredationSolve, SizePredator
+from fleetabm.scenario.rules.on_stocks import FishingMortality, in_any_regime
 from fleetabm.scenario.section import require_known
-from fleetabm.scenario.stock_rules import FishingMortality, in_any_regime
-from fleetabm.scenario.stocks import AgeStructuredStockSpec
+from fleetabm.scenario.stocks.age_structured import AgeStructuredStockSpec
+from fleetabm.scenario.stocks.fed import Feeder, FoodLimitedStockSpec, Integration, PoolSpec
+from fleetabm.scenario.stocks.predators import OTHER_FOOD, OutsidePredator, PredationSolve, SizePredator
 
 if TYPE_CHECKING:
     from fleetabm.scenario.schema import Scenario

@@ -1,17 +1,17 @@
-"""The schema of a stock: the life history that a biologist knows, and what a scenario adds to it."""
+"""The schema of an age-structured stock: in a scenario, and in a study's stock file."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 import pandas as pd
-from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from fleetabm.errors import InputError, listing
 from fleetabm.scenario.economics import Priced
-from fleetabm.scenario.section import ByMonth, ByYear, NotNegative, Positive, Section, Share
-from fleetabm.scenario.stock_density import DensityMaturity, WeightGrowth
-from fleetabm.scenario.stock_movement import (
-    SUM_TOLERANCE,
+from fleetabm.scenario.section import SUM_TOLERANCE, ByMonth, ByYear, NotNegative, Positive, one_of
+from fleetabm.scenario.stocks.density import DensityMaturity, WeightGrowth
+from fleetabm.scenario.stocks.life_history import Age, LifeHistory, RateAtAge, ShareAtAge, Steepness
+from fleetabm.scenario.stocks.movement import (
     Distribution,
     HabitatTable,
     MigrationTable,
@@ -19,66 +19,9 @@ from fleetabm.scenario.stock_movement import (
     check_migration,
     check_shares,
 )
-from fleetabm.scenario.stock_recruitment import FactorTable, Inflow, Origin, RecruitmentNoise, StockRecruit, one_of
+from fleetabm.scenario.stocks.recruitment import FactorTable, Inflow, Origin, RecruitmentNoise, StockRecruit
 from fleetabm.scenario.tables import NAME, Column, table_of
 
-# Normal noise is drawn again where it is not positive, so a wider spread would lift its mean well above 1.
-_NormalCv = Annotated[float, Field(ge=0, le=0.5)]
-
-
-class Growth(Section):
-    """Length (cm) = linf (1 - exp(-k (age - t0))); weight (kg) = condition weight_a length^weight_b."""
-
-    linf: Positive
-    k: Positive
-    t0: float = 0.0
-    weight_a: Positive
-    weight_b: Positive = 3.0
-    condition: Annotated[list[Positive], Field(min_length=12, max_length=12)] | None = None
-    k_cv: _NormalCv = 0.0
-    condition_cv: _NormalCv = 0.0
-
-
-class Ogive(Section):
-    """A logistic curve through 50% and 75%, either by length (cm) or by age (years)."""
-
-    l50: Positive | None = None
-    l75: Positive | None = None
-    a50: NotNegative | None = None
-    a75: NotNegative | None = None
-
-    @property
-    def by_length(self) -> bool:
-        return self.l50 is not None
-
-    @property
-    def points(self) -> list[float]:
-        return [point for point in (self.l50, self.l75, self.a50, self.a75) if point is not None]
-
-    @model_validator(mode="after")
-    def _one_rising_pair(self) -> Self:
-        if set(self.model_dump(exclude_none=True)) not in ({"l50", "l75"}, {"a50", "a75"}):
-            raise InputError("give either l50 and l75 (lengths) or a50 and a75 (ages).")
-        if self.points[1] <= self.points[0]:
-            raise InputError("the 75% point must lie above the 50% point.")
-        return self
-
-
-def _form(value: Any) -> str:
-    return "<list>" if isinstance(value, list | tuple) else "<single>"
-
-
-RateAtAge = Annotated[
-    Annotated[NotNegative, Tag("<single>")] | Annotated[list[NotNegative], Tag("<list>")], Discriminator(_form)
-]
-PartAtAge = Annotated[Annotated[Share, Tag("<single>")] | Annotated[list[Share], Tag("<list>")], Discriminator(_form)]
-ShareAtAge = Annotated[Annotated[Ogive, Tag("<single>")] | Annotated[list[Share], Tag("<list>")], Discriminator(_form)]
-# Relative to a mean over some ages, a pattern of F may rise above 1.
-PatternAtAge = Annotated[
-    Annotated[Ogive, Tag("<single>")] | Annotated[list[NotNegative], Tag("<list>")], Discriminator(_form)
-]
-Steepness = Annotated[float, Field(gt=0.2, le=1)]
-Age = Annotated[int, Field(ge=0, le=300)]
 FMethod = Literal["survivors", "mean-numbers", "catch"]
 
 
@@ -89,67 +32,6 @@ def _not_all_zero(weights: list[float]) -> list[float]:
 
 
 Season = Annotated[ByMonth, AfterValidator(_not_all_zero)]
-
-
-class LifeHistory(Section):
-    """What holds for a stock whatever its size."""
-
-    description: str = ""
-    illustrative: bool = False
-    first_age: Age = 1
-    last_age: Age
-    plus_group: bool = True
-    natural_mortality: RateAtAge
-    growth: Growth | None = None
-    weight: RateAtAge | None = None
-    maturity: ShareAtAge
-    selectivity: ShareAtAge
-    steepness: Steepness | None = None
-    recruitment_cv: NotNegative = 0.0
-    recruit_month: Annotated[int, Field(ge=1, le=12)] | None = None
-    current_f: NotNegative | None = None
-    f_before_spawning: PartAtAge = 0.0
-    m_before_spawning: PartAtAge = 0.0
-
-    @property
-    def dies_before_spawning(self) -> bool:
-        shares = (self.f_before_spawning, self.m_before_spawning)
-        return any(any(each) if isinstance(each, list) else each for each in shares)
-
-    @property
-    def ages(self) -> range:
-        return range(self.first_age, self.last_age + 1)
-
-    def check_at_age(self, place: str, value: object) -> None:
-        """Refuse a list or an ogive that does not suit this stock's ages and growth."""
-        if isinstance(value, list) and len(value) != len(self.ages):
-            raise InputError(
-                f"{place} has {len(value)} values. Give {len(self.ages)}, for ages {self.first_age} to {self.last_age}."
-            )
-        if isinstance(value, Ogive) and value.by_length:
-            if self.growth is None:
-                raise InputError(f"{place} is by length, but the stock has no growth. Add growth, or use a50 and a75.")
-            if value.points[0] > 2 * self.growth.linf:
-                raise InputError(f"{place} has an l50 of over twice growth.linf. Give both in centimetres.")
-
-    @model_validator(mode="after")
-    def _fits_the_ages(self) -> Self:
-        if self.last_age <= self.first_age:
-            raise InputError("last_age must be above first_age.")
-        if self.growth is None and self.weight is None:
-            raise InputError("give growth, or weight: a list of kilograms at age.")
-        if self.weight is not None and self.growth and (self.growth.condition or self.growth.condition_cv):
-            raise InputError("growth's condition and condition_cv act on the weights that weight replaces. Remove one.")
-        for name in (
-            "natural_mortality",
-            "weight",
-            "maturity",
-            "selectivity",
-            "f_before_spawning",
-            "m_before_spawning",
-        ):
-            self.check_at_age(name, getattr(self, name))
-        return self
 
 
 class StockFile(LifeHistory):

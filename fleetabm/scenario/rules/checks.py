@@ -6,12 +6,15 @@ import numpy as np
 
 from fleetabm.clock import STEPS_PER_YEAR, step_edges
 from fleetabm.errors import InputError
-from fleetabm.scenario import regimes
-from fleetabm.scenario.fleets import FleetSpec
-from fleetabm.scenario.gears import MeshSelection
-from fleetabm.scenario.rule import NatureRule
+from fleetabm.scenario.fleets.fleet import FleetSpec
+from fleetabm.scenario.fleets.gears import MeshSelection
+from fleetabm.scenario.rules.capacity import Decommissioning
+from fleetabm.scenario.rules.closures import Closure
+from fleetabm.scenario.rules.limits import Quota, SeaDays
+from fleetabm.scenario.rules.on_stocks import StockRule
+from fleetabm.scenario.rules.rule import GearRule, NatureRule, Rule, VesselRule
+from fleetabm.scenario.rules.technical import LandingObligation, LandingSize, MinimumMesh
 from fleetabm.scenario.section import in_scope, require_known
-from fleetabm.scenario.stock_rules import StockRule
 
 if TYPE_CHECKING:
     from fleetabm.scenario.schema import Scenario
@@ -33,16 +36,16 @@ def check_rules(scenario: "Scenario") -> None:
             rule.check(f"{place}.{number}", scenario)
 
 
-def _fleets_bound(place: str, scenario: "Scenario", rule: regimes.Rule) -> dict[str, FleetSpec]:
+def _fleets_bound(place: str, scenario: "Scenario", rule: Rule) -> dict[str, FleetSpec]:
     require_known(place, "fleet", rule.fleets or [], scenario.fleets)
     require_known(place, "country", rule.countries or [], scenario.countries)
     fleets = {name: fleet for name, fleet in scenario.fleets.items() if rule.binds(name, fleet)}
     if not fleets:
         raise InputError(f"{place}: a rule acts on vessels, and this one takes in no fleet.")
-    if isinstance(rule, regimes.GearRule):
+    if isinstance(rule, GearRule):
         riggings = [name for fleet in fleets.values() for name in fleet.riggings]
         require_known(place, "rigging of its fleets", rule.riggings or [], riggings)
-    if isinstance(rule, regimes.VesselRule):
+    if isinstance(rule, VesselRule):
         classes = [name for fleet in fleets.values() for name in fleet.size_classes]
         require_known(place, "size class of its fleets", rule.size_classes or [], classes)
         traits = [
@@ -64,7 +67,7 @@ def _fleets_bound(place: str, scenario: "Scenario", rule: regimes.Rule) -> dict[
     return fleets
 
 
-def _check_kind(place: str, scenario: "Scenario", rule: regimes.Rule, fleets: dict[str, FleetSpec]) -> None:
+def _check_kind(place: str, scenario: "Scenario", rule: Rule, fleets: dict[str, FleetSpec]) -> None:
     gears = [
         gear
         for fleet in fleets.values()
@@ -72,25 +75,25 @@ def _check_kind(place: str, scenario: "Scenario", rule: regimes.Rule, fleets: di
         if in_scope(getattr(rule, "riggings", None), name)
     ]
     match rule:
-        case regimes.Closure():
+        case Closure():
             require_known(place, "area", [*rule.areas, *rule.partly], scenario.areas["area"])
             if rule.fine is not None and not any(fleet.compliance for fleet in fleets.values()):
                 raise InputError(f"{place} has a fine, and no vessel would break it. Give some fleet compliance.")
-        case regimes.SeaDays():
+        case SeaDays():
             if not np.isin(step_edges(rule.per, 1970, 1), step_edges(scenario.step, 1970, 1)).all():
                 whole = f"{STEPS_PER_YEAR[rule.per]} times a year"
                 raise InputError(f"{place} starts afresh {whole}, not always as a step does. Change per, or step.")
-        case regimes.MinimumMesh():
+        case MinimumMesh():
             if not any(isinstance(curve, MeshSelection) for gear in gears for curve in gear.selectivity.values()):
                 raise InputError(f"{place}: no rigging that it covers selects by mesh. Give one {{ factor, range }}.")
-        case regimes.Quota() | regimes.LandingSize() | regimes.LandingObligation():
+        case Quota() | LandingSize() | LandingObligation():
             require_known(place, "stock", [rule.stock], scenario.stocks)
             if not any(rule.stock in gear.catchability for gear in gears):
                 raise InputError(f"{place}: none of its fleets catches '{rule.stock}'. Check its stock and fleets.")
-            if isinstance(rule, regimes.LandingSize):
+            if isinstance(rule, LandingSize):
                 growth = getattr(scenario.stocks[rule.stock], "growth", None)
                 if growth is None or rule.cm > 2 * growth.linf:
                     raise InputError(f"{place}: '{rule.stock}' needs growth, with lengths in the same centimetres.")
-        case regimes.Decommissioning():
+        case Decommissioning():
             if not any(fleet.renewal.decommission or fleet.renewal.changes is not None for fleet in fleets.values()):
                 raise InputError(f"{place}: no vessel would take this offer. Give some fleet renewal.decommission.")

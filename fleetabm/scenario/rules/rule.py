@@ -1,20 +1,18 @@
 """What all rules share: the years, fleets, riggings and vessels that they hold for."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated, Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from fleetabm.errors import InputError
-from fleetabm.scenario.fleets import FleetSpec, Trait
-from fleetabm.scenario.section import NotNegative, Section, Year, in_scope
+from fleetabm.scenario.fleets.fleet import FleetSpec, Trait
+from fleetabm.scenario.section import Names, NotNegative, Section, Year, in_scope
 
 if TYPE_CHECKING:
     from fleetabm.scenario.schema import Scenario
-
-Names = Annotated[list[str], Field(min_length=1)]
 
 
 class Rule(Section):

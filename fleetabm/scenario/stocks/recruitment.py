@@ -1,12 +1,12 @@
 """The schema of recruitment: the stock-recruit curve, and the years in which it is lifted."""
 
-from typing import Annotated, Literal, Self, get_args
+from typing import Annotated, Literal, Self
 
 import pandas as pd
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
-from fleetabm.errors import InputError, suggestion
-from fleetabm.scenario.section import NotNegative, Positive, Section, Share, Year
+from fleetabm.errors import InputError
+from fleetabm.scenario.section import NotNegative, Positive, Section, Share, Year, one_of
 from fleetabm.scenario.tables import Column, table_of
 
 CurveName = Literal["beverton-holt", "hockey-stick", "ricker", "deriso-schnute"]
@@ -14,17 +14,6 @@ NoiseMode = Literal["random", "median", "mean"]
 PlusGroupOrigin = Literal["pooled", "youngest"]
 # Beyond this, one year in a thousand would have millions of times the usual recruits.
 _MOST_VARIANCE = 25
-
-
-def one_of(names: object) -> BeforeValidator:
-    """The validator of a `Literal` of names, which answers a misspelling with the nearest."""
-
-    def validate(value: object) -> object:
-        if value not in get_args(names):
-            raise InputError(f"'{value}' is unknown. {suggestion(str(value), get_args(names))}")
-        return value
-
-    return BeforeValidator(validate)
 
 
 class StockRecruit(Section):

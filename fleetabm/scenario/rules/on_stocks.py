@@ -7,11 +7,12 @@ import pandas as pd
 from pydantic import model_validator
 
 from fleetabm.errors import InputError, listing
-from fleetabm.scenario.rule import NatureRule, Rule
-from fleetabm.scenario.section import ByYear, NotNegative, Share, amount_in, require_known
-from fleetabm.scenario.stock_kinds import FixedStockSpec
-from fleetabm.scenario.stock_movement import MONTH_RANGE, MONTHS, SUM_TOLERANCE, covered
-from fleetabm.scenario.stocks import Age, AgeStructuredStockSpec, LifeHistory, PatternAtAge
+from fleetabm.scenario.rules.rule import NatureRule
+from fleetabm.scenario.section import SUM_TOLERANCE, ByYear, NotNegative, Share, amount_in, require_known
+from fleetabm.scenario.stocks.age_structured import AgeStructuredStockSpec
+from fleetabm.scenario.stocks.kinds import FixedStockSpec
+from fleetabm.scenario.stocks.life_history import Age, LifeHistory, PatternAtAge
+from fleetabm.scenario.stocks.movement import MONTH_RANGE, MONTHS, covered
 from fleetabm.scenario.tables import Column, table_of
 
 if TYPE_CHECKING:
@@ -130,6 +131,3 @@ def has_origins(scenario: "Scenario", name: str) -> bool:
         return False
     given = stock.initial_numbers is not None and "wild_share" in stock.initial_numbers
     return given or stock.origin is not None or in_any_regime(scenario, Stocking, name)
-
-
-RULES: tuple[type[Rule], ...] = (FishingMortality, Stocking)

@@ -1,0 +1,1 @@
+"""The schema of fleets: their vessels, gear and decisions."""

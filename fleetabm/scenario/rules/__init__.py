@@ -1,0 +1,1 @@
+"""The schema of regimes, and of each kind of rule."""

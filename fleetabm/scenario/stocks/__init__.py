@@ -1,0 +1,1 @@
+"""The schema of stocks, and of all that eats them."""
