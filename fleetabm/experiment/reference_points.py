@@ -31,7 +31,7 @@ def reference_points(curve: pd.DataFrame, at: AtF, held: AtF | None, costly: boo
     rows: list[dict[str, float | str]] = []
     for name, f in found.items():
         if np.isnan(f):
-            rows.append({"reference_point": name, "verdict": "not on the curve: raise most_f"})
+            rows.append({"reference_point": name, "verdict": "not on the curve: raise max_f"})
             continue
         # A share of the unfished stock is no surer than that stock is.
         swing = max(at(f)["swing"], unfished["swing"] * (name == _SSB20))

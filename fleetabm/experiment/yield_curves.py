@@ -71,7 +71,7 @@ def at_fixed_f(scenario: Scenario, stock: str) -> Scenario:
 def _with_constant_recruits(scenario: Scenario, stock: str, recruits: float) -> Scenario:
     """A stock that cycles has no steady yield per recruit, so the curve is made flat from the first tonne on."""
     keys: dict[str, Any] = dict.fromkeys(("steepness", "unfished_recruits", "recruits", "recruitment_noise"))
-    keys["stock_recruit"] = {"curve": "beverton-holt", "most_recruits": recruits, "half_spawners": 1e-9}
+    keys["stock_recruit"] = {"curve": "beverton-holt", "max_recruits": recruits, "half_spawners": 1e-9}
     if getattr(scenario.stocks[stock], "inflow", None):
         keys["inflow.recruit_factor"] = 1.0
     return scenario.with_settings({f"stocks.{stock}.{key}": value for key, value in keys.items()})

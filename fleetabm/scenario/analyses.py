@@ -44,9 +44,9 @@ class Threshold(Section):
 
 
 class YieldCurve(Section):
-    """A stock is run for `years` at each F from 0 to `most_f`. Its figures are means of the last `mean_years`."""
+    """A stock is run for `years` at each F from 0 to `max_f`. Its figures are means of the last `mean_years`."""
 
-    most_f: Positive = 2.0
+    max_f: Positive = 2.0
     f_step: Positive = 0.05
     years: Annotated[int, Field(ge=2, le=999)] = 100
     mean_years: Annotated[int, Field(ge=1)] = 20
@@ -55,12 +55,12 @@ class YieldCurve(Section):
 
     @property
     def grid(self) -> list[float]:
-        return [round(number * self.f_step, 12) for number in range(int(self.most_f / self.f_step + 1e-9) + 1)]
+        return [round(number * self.f_step, 12) for number in range(int(self.max_f / self.f_step + 1e-9) + 1)]
 
     @model_validator(mode="after")
     def _can_be_drawn(self) -> Self:
-        if not 3 <= self.most_f / self.f_step + 1e-9 <= _MOST_POINTS + 1:
-            raise InputError(f"most_f must be from 3 to {_MOST_POINTS:,} times f_step. Change one of them.")
+        if not 3 <= self.max_f / self.f_step + 1e-9 <= _MOST_POINTS + 1:
+            raise InputError(f"max_f must be from 3 to {_MOST_POINTS:,} times f_step. Change one of them.")
         if self.mean_years > self.years:
             raise InputError(f"mean_years is {self.mean_years}, which is more than years. Lower it.")
         return self

@@ -92,7 +92,7 @@ def test_all_the_processes_work_under_vessel_agents_and_survive_a_result_folder(
     growth = {"winf": 3, "k0": 0.6, "alpha": -0.1, "reference_biomass": 9000}
     spread = [{"area": f"a{n}", "share": 0.25} for n in range(4)]
     fish = {"steepness": None, "unfished_recruits": None, "current_f": None, "recruitment_cv": 0}
-    fish |= {"stock_recruit": {"curve": "beverton-holt", "p1": 5, "most_recruits": 4000}, "recruit_lag": 0}
+    fish |= {"stock_recruit": {"curve": "beverton-holt", "p1": 5, "max_recruits": 4000}, "recruit_lag": 0}
     fish |= {"initial_numbers": [{"age": age, "numbers": 4000 / age} for age in range(1, 7)]}
     fish |= {"weight": 0.5, "weight_growth": growth, "catch_weight": 2, "recruitment_noise": {"variance": 0.3}}
     fish["density_maturity"] = {"first_age": 2, "intercepts": [1, 2], "slope": -0.1, "biomass_first_age": 3}

@@ -28,9 +28,9 @@ def test_recruits_come_of_the_spawners_so_many_years_before(run, lag, step):
     assert recruits == approx(3 * parents * np.exp(-1e-3 * parents)) and np.ptp(ssb) > 0.3 * ssb[0]
 
 
-@pytest.mark.parametrize("pair", [("p1", "most_recruits"), ("p1", "half_spawners"), ("most_recruits", "half_spawners")])
+@pytest.mark.parametrize("pair", [("p1", "max_recruits"), ("p1", "half_spawners"), ("max_recruits", "half_spawners")])
 def test_a_beverton_holt_curve_is_given_by_any_two_of_its_measures(spec, pair):
-    values = {"p1": 4, "most_recruits": 2000, "half_spawners": 500}
+    values = {"p1": 4, "max_recruits": 2000, "half_spawners": 500}
     curve = {"curve": "beverton-holt"} | {name: values[name] for name in pair}
     assert spec(**CURVE | {"stock_recruit": curve}).stock_recruit.parameters == approx((4, 0.002))
 

@@ -38,7 +38,7 @@ def steady(f, selectivity=SELECTIVITY, lift=1.0):
 
 def test_the_curve_and_its_points_are_those_of_the_closed_form(tmp_path):
     rule = {"kind": "fishing-mortality", "stock": "fish", "f": 0.1, "cost_per_f": 300_000}
-    results = run(tmp_path, {"most_f": 1, "years": 150}, rules=[rule])
+    results = run(tmp_path, {"max_f": 1, "years": 150}, rules=[rule])
     curve, points = results["yield_curve"], results["reference_points"].set_index("reference_point")
     grid = np.linspace(0, 1, 21)
     landings, ssb = np.transpose([steady(f) for f in grid])
@@ -71,16 +71,16 @@ def test_the_curve_and_its_points_are_those_of_the_closed_form(tmp_path):
 )
 def test_random_recruits_count_at_their_mean_and_the_selectivity_can_be_given(tmp_path, noise, lift):
     late = np.array([0, 0, 0, 1, 1, 1.0])
-    curve = {"most_f": 0.6, "f_step": 0.2, "years": 150, "selectivity": list(late)}
+    curve = {"max_f": 0.6, "f_step": 0.2, "years": 150, "selectivity": list(late)}
     results = run(tmp_path, curve, stocks={"fish": stock(**noise)})
     expected = [steady(f, late, lift)[0] for f in (0, 0.2, 0.4, 0.6)]
     assert results["yield_curve"]["landings"].tolist() == approx(expected)
     msy = results["reference_points"].set_index("reference_point").loc["msy"]
-    assert np.isnan(msy["landings"]) and "raise most_f" in msy["verdict"]
+    assert np.isnan(msy["landings"]) and "raise max_f" in msy["verdict"]
 
 
 def test_a_stock_that_cycles_has_the_same_points_per_recruit(tmp_path):
-    curve = {"most_f": 0.9, "f_step": 0.3}
+    curve = {"max_f": 0.9, "f_step": 0.3}
     cycling = stock(
         stock_recruit={"curve": "ricker", "p1": 300, "p2": 1e-3}, inflow={"every": 3.3, "recruit_factor": 2}
     )
@@ -93,12 +93,12 @@ def test_a_stock_that_cycles_has_the_same_points_per_recruit(tmp_path):
 
 
 def test_a_stock_that_has_not_settled_says_so(tmp_path):
-    points = run(tmp_path, {"most_f": 1, "f_step": 0.1, "years": 5, "mean_years": 1})["reference_points"]
+    points = run(tmp_path, {"max_f": 1, "f_step": 0.1, "years": 5, "mean_years": 1})["reference_points"]
     assert "not steady" in points["verdict"][0]
 
 
 def test_the_fleets_play_no_part_and_the_run_is_unchanged(make_scenario, tmp_path):
-    curve = {"yield_curves": {"fish": {"most_f": 0.6, "f_step": 0.2, "years": 40}}}
+    curve = {"yield_curves": {"fish": {"max_f": 0.6, "f_step": 0.2, "years": 40}}}
     plain, fished, alone = (
         fleetabm.run(make_scenario(changes), out=tmp_path / str(number))
         for number, changes in enumerate([{}, curve, curve | {"fleets": {}, "regimes": {"only": {}}, "outputs": {}}])

@@ -19,7 +19,7 @@ def pond():
     def make(*rules, fish=(), **keys):
         stock = {"last_age": 2, "natural_mortality": 0.2, "weight": 2, "catch_weight": 3, "price": 10}
         stock |= {"maturity": [0, 1], "selectivity": [0, 0.5], "initial_numbers": [{"age": 2, "numbers": 200}]}
-        stock["stock_recruit"] = {"curve": "beverton-holt", "p1": 2, "most_recruits": 100}
+        stock["stock_recruit"] = {"curve": "beverton-holt", "p1": 2, "max_recruits": 100}
         data = {"first_year": 2000, "years": 1, "step": "year", "areas": [{"area": "a"}, {"area": "b"}]}
         return fleetabm.load_scenario(data | {"stocks": {"fish": stock | dict(fish)}, "rules": list(rules)} | keys)
 

@@ -30,8 +30,8 @@ def steering(**keys):
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("step", ["year", "month"])
 def test_effort_follows_the_vulnerable_numbers_of_january_up_to_the_cap(make_scenario, simulate, step):
-    rule = steering(policy="follow-stock", days_per_thousand={2021: 200, 2024: 100}, most_days={2021: 1e9, 2023: 7e4})
-    rule["most_days"][2024] = 1e9
+    rule = steering(policy="follow-stock", days_per_thousand={2021: 200, 2024: 100}, max_days={2021: 1e9, 2023: 7e4})
+    rule["max_days"][2024] = 1e9
     changes = {"areas": [{"area": "lake"}], "ports": None, "fleets.boats": ANGLERS, "outputs": {"population": True}}
     tables = simulate(make_scenario(changes | {"step": step, "years": 4, "regimes": {"baseline": {"rules": [rule]}}}))
     numbers = tables["population"].query("step == 1").pivot(index="year", columns="age", values="numbers")
@@ -204,7 +204,7 @@ def test_a_decision_that_moves_always_replace_is_warned_of(make_scenario):
     [
         ([steering()], {}, "either a table of moves or a policy"),
         ([steering(policy="follow-stock")], {}, "needs days_per_thousand"),
-        ([steering(policy="most-profit", most_days=5)], {}, "most_days does nothing"),
+        ([steering(policy="most-profit", max_days=5)], {}, "max_days does nothing"),
         ([steering(moves=[FIRST | {"year": 2022}])], {}, "no move of 'boats' for 2021"),
         ([steering(moves=[FIRST | {"year": 1}])], {}, "a move for 1, and the run starts in 2021"),
         ([steering(moves=[FIRST | {"fleet": "boat"}])], {}, "Did you mean 'boats'"),

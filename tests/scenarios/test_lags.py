@@ -120,8 +120,8 @@ def test_the_second_worked_case_is_the_papers(tmp_path, no_report):
         "predators.cod.total_biomass": 2_500_000,
         "predators.cod.ration": 6,
         "predators.cod.other_food_suitability": [1, 0.6, 0.3, 0.15, 0.1, 0.07, 0.07, 0.06, 0.05, 0.04],
-        "stocks.plaice.stock_recruit.most_recruits": 600_000,
-        "stocks.herring.stock_recruit.most_recruits": 1_500_000,
+        "stocks.plaice.stock_recruit.max_recruits": 600_000,
+        "stocks.herring.stock_recruit.max_recruits": 1_500_000,
         "stocks.cod.recruitment_factors": [{"factor": 0.5, "frequency": 1}],
         MOVES: [move(1982, "one", 20, 200, 0, 30, 70), move(1982, "two", 100, 200, 60, 40, 0)],
     }
@@ -214,7 +214,7 @@ def as_settings(p, moves, fixed_other, minaccp):
     keys = {"years": len(moves), "stocks.*.natural_mortality": p["m1"], "fleets.*.costs.effort.per_day": p["ecost"]}
     for at, name in enumerate(STOCKS):
         own = {"growth.linf": "linf", "growth.k": "k", "growth.t0": "t0", "growth.weight_a": "conf"}
-        own |= {"stock_recruit.most_recruits": "nomax", "stock_recruit.half_spawners": "halfsat"}
+        own |= {"stock_recruit.max_recruits": "nomax", "stock_recruit.half_spawners": "halfsat"}
         keys |= {f"stocks.{name}.{key}": p[symbol][at] for key, symbol in own.items()}
         keys[f"stocks.{name}.price"] = p["p0"][at] / 100
         keys[f"stocks.{name}.initial_numbers"] = pd.DataFrame(
@@ -223,7 +223,7 @@ def as_settings(p, moves, fixed_other, minaccp):
         keys[f"fleets.*.selectivity.{name}.factor"] = 10 * p["selfac"][at]
         keys[f"fleets.*.riggings.{name}.catchability.{name}"] = p["q"]
     cod = {"ration": p["hf"], "ration_exponent": p["mfood"], "other_food_suitability": list(p["so"])}
-    cod["preference"] = {"log_ratio": p["spref"], "width": p["svar"], "least_ratio": p["ratio"]}
+    cod["preference"] = {"log_ratio": p["spref"], "width": p["svar"], "min_ratio": p["ratio"]}
     cod |= {"other_food": p["other"]} if fixed_other else {"other_food": None, "total_biomass": p["total"]}
     finance = {"capacity": p["estart"], "capacity_price": p["epr"], "interest": p["inte"], "ruin_limit": minaccp}
     keys |= {f"predators.cod.{key}": value for key, value in cod.items()}
@@ -271,7 +271,7 @@ def test_a_ruined_fleet_is_out_from_its_third_year_until_the_next_decade(lags, s
 
 
 def test_without_the_cut_off_in_prey_size_the_scores_are_those_of_another_implementation(lags, simulate):
-    finance = simulate(lags.with_settings({"predators.cod.preference.least_ratio": 0}), "game")["finance"]
+    finance = simulate(lags.with_settings({"predators.cod.preference.min_ratio": 0}), "game")["finance"]
     assert_allclose(finance["score"][-2:], [10_867, 12_976], atol=1)
 
 

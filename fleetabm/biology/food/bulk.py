@@ -48,7 +48,7 @@ class BulkBiomass:
         self._diet = np.array([[each.diet.get(prey, 0.0) for prey in feeders] for each in feeders.values()])
         self._substitution = np.array([each.substitution for each in feeders.values()])
         # A stock is eaten down from one turn of a month to the next, and a forced pool is not.
-        most, months = np.array([[each.most_eaten] for each in feeders.values()]), 12 / turns
+        most, months = np.array([[each.max_eaten] for each in feeders.values()]), 12 / turns
         self._allowed = np.vstack([1 - (1 - most[: len(specs)]) ** months, most[len(specs) :] * months])
         self._constant_catch = np.array([spec.constant_catch for spec in specs.values()])
 
@@ -95,7 +95,7 @@ class BulkBiomass:
         raise InputError(
             f"{self._scenario.name}: pool_equilibrium: the search finds no balance for "
             f"{listing(names[lost.any(axis=1)])}. It needs each pool's growth to exceed its natural mortality and "
-            "current_f, and its predators, not hunger, to take the rest within most_eaten. Check those, raise "
+            "current_f, and its predators, not hunger, to take the rest within max_eaten. Check those, raise "
             "damping, or list the pool under known."
         )
 

@@ -49,7 +49,7 @@ class FoodLimitedStock(FedStock):
         oldest, biomass = numbers[-2:].sum(axis=0), (numbers * weight)[-2:].sum(axis=0)
         numbers[1:], weight[1:] = numbers[:-1].copy(), weight[:-1].copy()
         numbers[-1], weight[-1] = oldest, np.divide(biomass, oldest, out=0 * oldest, where=oldest > 0)
-        most = spec.most_hatched * self._share
+        most = spec.max_hatched * self._share
         numbers[0], weight[0] = np.divide(eggs * most, eggs + most, out=0 * eggs, where=eggs > 0), spec.egg_weight
 
     def step_population(self) -> dict[str, Any]:

@@ -37,7 +37,7 @@ class Pools:
         """The `resting` pools get their ration from outside the model this year."""
         self._eating = np.array([[float(name not in resting)] for name in self._bulk.names])
         power, most = np.array(
-            [[[each.spec.recruitment_control], [each.spec.most_compensation]] for each in self._pools]
+            [[[each.spec.recruitment_control], [each.spec.max_compensation]] for each in self._pools]
         ).swapaxes(0, 1)
         scarcity = self._usual / np.maximum(self._year_mean, 1e-100 * self._usual + 5e-324)
         self._control, self._year_mean = np.minimum(scarcity**power, most), np.zeros_like(self._usual)

@@ -8,7 +8,7 @@ from fleetabm.scenario.stocks.predators import SizePreference
 
 def shape_of(preference: SizePreference) -> tuple[float, float, float]:
     """The last three arguments of `size_preference`."""
-    least = math.log(preference.least_ratio) if preference.least_ratio else -math.inf
+    least = math.log(preference.min_ratio) if preference.min_ratio else -math.inf
     return preference.log_ratio, preference.width, least
 
 

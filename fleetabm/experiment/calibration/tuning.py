@@ -147,7 +147,7 @@ class RecruitmentTuning(_Tuning):
             keys = ["unfished_recruits"]
             if curve := stock.stock_recruit:
                 # A hockey stick's p1 is its breakpoint.
-                heights = ["p2"] if curve.curve == "hockey-stick" else ["p1", "most_recruits"]
+                heights = ["p2"] if curve.curve == "hockey-stick" else ["p1", "max_recruits"]
                 keys = [f"stock_recruit.{key}" for key in heights if getattr(curve, key) is not None]
             for key in keys:
                 changes |= {path: value * factor for path, value in numbers_at(data, f"stocks.{name}.{key}").items()}

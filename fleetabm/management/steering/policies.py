@@ -36,7 +36,7 @@ def _follow_stock(rule: Steering, stocks: list[str], prospects: Prospects) -> Mo
     effort = in_year(rule.days_per_thousand, prospects.year) * sum(
         prospects.stocks[name].vulnerable() for name in stocks
     )
-    return Move(effort if rule.most_days is None else min(effort, in_year(rule.most_days, prospects.year)))
+    return Move(effort if rule.max_days is None else min(effort, in_year(rule.max_days, prospects.year)))
 
 
 def _own(consultant: Consultant, fleet: FleetSpec, prospects: Prospects) -> Move:

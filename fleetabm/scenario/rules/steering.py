@@ -146,7 +146,7 @@ class Steering(Rule):
     """Each fleet that it binds makes one move a year, in place of deciding how much to fish and with what.
 
     Under `follow-stock`, effort = min(`days_per_thousand` x the thousands of `stocks` that the gear would hold on
-    1 January, `most_days`).
+    1 January, `max_days`).
     """
 
     kind: Literal["steering"]
@@ -154,7 +154,7 @@ class Steering(Rule):
     policy: Annotated[str | OwnProcedure, procedure_of((FOLLOW_STOCK, MOST_PROFIT))] | None = None
     stocks: Names | None = None
     days_per_thousand: ByYear | None = None
-    most_days: ByYear | None = None
+    max_days: ByYear | None = None
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -162,7 +162,7 @@ class Steering(Rule):
             raise InputError("give either a table of moves or a policy.")
         if self.policy == FOLLOW_STOCK and self.days_per_thousand is None:
             raise InputError(f"'{FOLLOW_STOCK}' needs days_per_thousand: days at sea for each 1,000 vulnerable fish.")
-        for key in ("stocks", "days_per_thousand", "most_days"):
+        for key in ("stocks", "days_per_thousand", "max_days"):
             if getattr(self, key) is not None and self.policy != FOLLOW_STOCK:
                 raise InputError(f"{key} does nothing without policy = '{FOLLOW_STOCK}'. Remove it.")
         return self
@@ -212,7 +212,7 @@ class Steering(Rule):
 
     def in_words(self, years: Sequence[int]) -> str:
         if self.days_per_thousand is not None:
-            cap = "" if self.most_days is None else f", up to {amount_in(self.most_days, years)} days a year"
+            cap = "" if self.max_days is None else f", up to {amount_in(self.max_days, years)} days a year"
             return f"has effort follow the stock, at {amount_in(self.days_per_thousand, years)} days a 1,000 fish{cap}"
         return f"steers effort by {'a table of moves' if self.policy is None else f'the policy {str(self.policy)!r}'}"
 

@@ -56,7 +56,7 @@ class FoodLimitedStockSpec(FedStockSpec):
     metabolism: NotNegative
     egg_share: Annotated[float, Field(ge=0, lt=1)]
     egg_weight: Positive
-    most_hatched: Positive
+    max_hatched: Positive
     spawning_seasons: Annotated[list[_TimesAYear], Field(min_length=1)] | None = None
 
     @property
@@ -120,12 +120,12 @@ Seasonal = Annotated[Annotated[NotNegative, Tag("<single>")] | Annotated[Wave, T
 
 
 class Feeder(Section):
-    """How a pool eats and is eaten. `ration` is body weights a year, and `most_eaten` a share of it a month."""
+    """How a pool eats and is eaten. `ration` is body weights a year, and `max_eaten` a share of it a month."""
 
     ration: Seasonal | None = None
     diet: dict[str, Share] = {}
     substitution: Share = 1.0
-    most_eaten: Share = 1.0
+    max_eaten: Share = 1.0
 
     @model_validator(mode="after")
     def _diet_is_whole(self) -> Self:
@@ -155,7 +155,7 @@ class PoolSpec(FedStockSpec, Feeder):
     maturity: Share = 1.0
     selectivity: Share = 1.0
     recruitment_control: Annotated[float, Field(ge=0, le=2)] = 0.0
-    most_compensation: Annotated[float, Field(ge=1)] = 2.0
+    max_compensation: Annotated[float, Field(ge=1)] = 2.0
     constant_catch: bool = False
     current_f: NotNegative | None = None
 

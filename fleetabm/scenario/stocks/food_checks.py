@@ -107,8 +107,8 @@ def _check_pools(scenario: "Scenario") -> None:
         for prey in feeder.diet:
             _require_kind(f"{place}.diet", scenario, prey, ("pool", "forced pool"), "a pool eats only pools")
         if not any(name in each.diet for each in feeders.values()):
-            if feeder.most_eaten != 1:
-                raise InputError(f"{place}.most_eaten limits the diets of pools, and it is in none. Remove it.")
+            if feeder.max_eaten != 1:
+                raise InputError(f"{place}.max_eaten limits the diets of pools, and it is in none. Remove it.")
             if name not in pools and not feeder.diet:
                 raise InputError(f"{place} neither eats nor is eaten. Give it a diet, put it in one, or remove it.")
     search = scenario.pool_equilibrium
@@ -121,8 +121,5 @@ def _check_pools(scenario: "Scenario") -> None:
                 f"stocks.{name}.constant_catch scales a given F, and there is none. Add a rule of the kind "
                 "'fishing-mortality', or hold vessels to a quota."
             )
-        if (
-            not pool.recruitment_control
-            and pool.most_compensation != PoolSpec.model_fields["most_compensation"].default
-        ):
-            raise InputError(f"stocks.{name}.most_compensation limits recruitment_control, which is 0. Remove it.")
+        if not pool.recruitment_control and pool.max_compensation != PoolSpec.model_fields["max_compensation"].default:
+            raise InputError(f"stocks.{name}.max_compensation limits recruitment_control, which is 0. Remove it.")

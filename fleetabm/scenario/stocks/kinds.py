@@ -19,7 +19,6 @@ class FixedStockSpec(Priced):
 
     kind: Literal["fixed"] = "fixed"
     description: str = ""
-    illustrative: bool = False
     catch_rate: NotNegative | None = None
     areas: (
         Annotated[pd.DataFrame, table_of({"area": NAME, "catch_rate": Column(), "price": PRICE}, ("area",))] | None

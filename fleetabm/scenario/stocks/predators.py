@@ -27,11 +27,11 @@ _ShareByAge = Annotated[
 
 
 class SizePreference(Section):
-    """exp(-(ln(ratio) - log_ratio)^2 / width) for a predator `ratio` times as heavy, and 0 up to least_ratio."""
+    """exp(-(ln(ratio) - log_ratio)^2 / width) for a predator `ratio` times as heavy, and 0 up to min_ratio."""
 
     log_ratio: Annotated[float, Field(ge=-30, le=30)]
     width: Positive
-    least_ratio: NotNegative = 0.0
+    min_ratio: NotNegative = 0.0
 
 
 class SizePredator(Section):

@@ -23,27 +23,25 @@ class StockRecruit(Section):
     p1: Positive | None = None
     p2: float | None = None
     p3: float | None = None
-    most_recruits: Positive | None = None
+    max_recruits: Positive | None = None
     half_spawners: Positive | None = None
 
     @property
     def parameters(self) -> tuple[float, float]:
-        """p1 and p2. In a Beverton-Holt curve, `most_recruits` is p1 / p2 and `half_spawners` is 1 / p2."""
+        """p1 and p2. In a Beverton-Holt curve, `max_recruits` is p1 / p2 and `half_spawners` is 1 / p2."""
         p2 = 1 / self.half_spawners if self.half_spawners else self.p2
-        if self.most_recruits and self.p1:
-            return self.p1, self.p1 / self.most_recruits
+        if self.max_recruits and self.p1:
+            return self.p1, self.p1 / self.max_recruits
         assert p2 is not None, "two of the four are given"
-        return self.p1 or (self.most_recruits or 0.0) * p2, p2
+        return self.p1 or (self.max_recruits or 0.0) * p2, p2
 
     @model_validator(mode="after")
     def _is_determined(self) -> Self:
-        given = [name for name in ("p1", "p2", "most_recruits", "half_spawners") if getattr(self, name) is not None]
+        given = [name for name in ("p1", "p2", "max_recruits", "half_spawners") if getattr(self, name) is not None]
         if self.curve != "beverton-holt" and given != ["p1", "p2"]:
-            raise InputError(
-                f"a {self.curve} curve takes p1 and p2, and no most_recruits or half_spawners. Give those."
-            )
+            raise InputError(f"a {self.curve} curve takes p1 and p2, and no max_recruits or half_spawners. Give those.")
         if len(given) != 2 or given == ["p2", "half_spawners"]:
-            raise InputError("give two of these three: p1, most_recruits, and either p2 or half_spawners.")
+            raise InputError("give two of these three: p1, max_recruits, and either p2 or half_spawners.")
         return self
 
     @model_validator(mode="after")

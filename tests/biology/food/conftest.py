@@ -58,7 +58,7 @@ def lags(checked):
             }
         cod = {
             "prey": list(LAGS),
-            "preference": {"log_ratio": 4.6, "width": 4.6, "least_ratio": 2},
+            "preference": {"log_ratio": 4.6, "width": 4.6, "min_ratio": 2},
             "ration": 5,
             "ration_exponent": 0.8,
             "other_food_suitability": [1, 0.6, 0.3, 0.15, 0.1, 0.07, 0.07, 0.07, 0.07, 0.07],
@@ -101,7 +101,7 @@ def aged_web():
         curve = {"curve": "hockey-stick", "p1": 1, "p2": numbers}
         return life | {"stock_recruit": curve, "areas": [{"area": area} for area in areas]}
 
-    pike = {"prey": ["roach", "pike"], "preference": {"log_ratio": 3.5, "width": 4, "least_ratio": 2}, "ration": 3}
+    pike = {"prey": ["roach", "pike"], "preference": {"log_ratio": 3.5, "width": 4, "min_ratio": 2}, "ration": 3}
     pike |= {"ration_exponent": 0.8, "other_food_suitability": [0.9, 0.5, 0.3, 0.3], "other_food": 20_000}
     seal = {"kind": "outside", "prey": ["pike", "roach"], "first_age": 2, "numbers": 2, "attack_rate": 1000}
     return {
@@ -120,11 +120,11 @@ def fed_web():
     smelt = {"classes_per_year": 3, "initial_numbers": [9e4, 2e4, 0, 8e3], "initial_weight": [1e-4, 2e-3, 0, 9e-3]}
     smelt |= {"natural_mortality": [0.6, 0.3, 0.3, 0.4], "selectivity": [0, 0.3, 1, 1], "maturity": [0, 0, 0.5, 1]}
     smelt |= {"prey": ["copepods", "mysids"], "preference": {"log_ratio": 5, "width": 7}, "half_saturation": 300}
-    smelt |= {"intake": 1.5, "assimilation": 0.35, "metabolism": 1.2, "egg_weight": 1e-4, "most_hatched": 2e5}
+    smelt |= {"intake": 1.5, "assimilation": 0.35, "metabolism": 1.2, "egg_weight": 1e-4, "max_hatched": 2e5}
     hake = {"initial_numbers": [200, 60, 30], "initial_weight": [1e-3, 0.1, 0.6], "natural_mortality": 0.25}
     hake |= {"selectivity": [0, 0.5, 1], "maturity": [0, 0.3, 1], "prey": ["mysids", "smelt", "hake"]}
-    hake |= {"preference": {"log_ratio": 4, "width": 6, "least_ratio": 1e-9}, "half_saturation": 120, "intake": 4}
-    hake |= {"intake_exponent": 0.72, "assimilation": 0.5, "metabolism": 0.5, "egg_weight": 1e-3, "most_hatched": 300}
+    hake |= {"preference": {"log_ratio": 4, "width": 6, "min_ratio": 1e-9}, "half_saturation": 120, "intake": 4}
+    hake |= {"intake_exponent": 0.72, "assimilation": 0.5, "metabolism": 0.5, "egg_weight": 1e-3, "max_hatched": 300}
     return {
         "stocks": {"smelt": both | smelt | {"spawning_seasons": [1, 3]}, "hake": both | hake},
         "plankton": {
@@ -137,7 +137,7 @@ def fed_web():
 @pytest.fixture(scope="session")
 def pool_web():
     """Three pools, of which the shrimp and the krill run short."""
-    shrimp = {"biomass": 9000, "growth_rate": {"mean": 1.3, "amplitude": 0.6, "peak_month": 5}, "most_eaten": 0.05}
+    shrimp = {"biomass": 9000, "growth_rate": {"mean": 1.3, "amplitude": 0.6, "peak_month": 5}, "max_eaten": 0.05}
     shrimp |= {"natural_mortality": 0.5, "recruitment_control": 1, "ration": 2, "diet": {"krill": 1}}
     capelin = {"biomass": 9000, "growth_rate": 1.1, "natural_mortality": 0.3, "recruitment_control": 0.5}
     capelin |= {"ration": {"mean": 4, "amplitude": 2, "peak_month": 8}, "diet": {"shrimp": 0.3, "krill": 0.7}}
@@ -147,7 +147,7 @@ def pool_web():
     return {
         "stocks": {name: {"kind": "pool"} | pool for name, pool in pools.items()},
         "forced_pools": {
-            "krill": {"biomass": {"mean": 20_000, "amplitude": 12_000, "peak_month": 4}, "most_eaten": 0.15},
+            "krill": {"biomass": {"mean": 20_000, "amplitude": 12_000, "peak_month": 4}, "max_eaten": 0.15},
             "whales": {"biomass": 100, "ration": 5, "diet": {"capelin": 0.95, "ling": 0.05}},
         },
     }

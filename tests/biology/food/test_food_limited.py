@@ -61,7 +61,7 @@ def by_scipy(fed_web):
                     continue
                 shed = spec["egg_share"] * np.array(spec["maturity"]) * (season in spec.get("spawning_seasons", [1]))
                 eggs, fish, kg = shed @ (n * w)[own] / spec["egg_weight"], n[own], w[own] * (1 - shed)
-                n[own] = [eggs * spec["most_hatched"] / (eggs + spec["most_hatched"]), *fish[:-2], fish[-2:].sum()]
+                n[own] = [eggs * spec["max_hatched"] / (eggs + spec["max_hatched"]), *fish[:-2], fish[-2:].sum()]
                 w[own] = [spec["egg_weight"], *kg[:-2], np.average(kg[-2:], weights=fish[-2:])]
     return states, {name: landed[owner == name].sum() for name in stocks}
 

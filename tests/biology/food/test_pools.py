@@ -26,7 +26,7 @@ def in_month(value, month):
 
 def meals(groups, biomass, need):
     """The tonnes eaten of each prey, and the tonnes that each eater got."""
-    left = {name: group.get("most_eaten", 1) * biomass[name] for name, group in groups.items()}
+    left = {name: group.get("max_eaten", 1) * biomass[name] for name, group in groups.items()}
     eaten, got, sought, gone = Counter(), Counter(), dict(need), set()
     for attempt in range(len(groups) + 1):
         wants = {}

@@ -75,7 +75,7 @@ def test_food_limited_stocks_lose_what_is_eaten_and_gain_what_they_assimilate(
 def test_pools_lose_what_is_eaten(at_sea, pool_web, simulate, step, ration, most, substitution, quota):
     changes = {"step": step, "stocks.*.growth_rate": 0, "stocks.*.natural_mortality": 0}
     changes |= {"stocks.ling.ration": 3 * ration, "stocks.ling.substitution": substitution}
-    changes |= {"stocks.capelin.most_eaten": most, "rules": [{"kind": "quota", "stock": "ling", "tonnes": 50}] * quota}
+    changes |= {"stocks.capelin.max_eaten": most, "rules": [{"kind": "quota", "stock": "ling", "tonnes": 50}] * quota}
     tables = simulate(at_sea(pool_web, POOLED, changes), "closure")
     lost = loss_of_biomass(tables).sub(caught(tables), fill_value=0)
     eaten = in_first_year(tables, "predation", "prey", "eaten").reindex(lost.index, fill_value=0)
@@ -122,7 +122,7 @@ def test_one_predator_can_be_switched_off_for_some_years(at_sea, aged_web, simul
 
 def test_pools_without_predation_are_exactly_single_species(at_sea, pool_web, simulate):
     alone = {"forced_pools": {}, "stocks.*.ration": None, "stocks.*.diet": {}}
-    alone |= {"stocks.*.substitution": 1, "stocks.*.most_eaten": 1}
+    alone |= {"stocks.*.substitution": 1, "stocks.*.max_eaten": 1}
     assert_same_fishery(*(simulate(at_sea(pool_web, POOLED, changes)) for changes in (OFF, alone)))
 
 

@@ -117,11 +117,11 @@ def test_no_equilibrium_is_copied_where_numbers_are_not_the_whole_state(fishery,
 
 def test_a_curve_that_is_given_by_its_ceiling_is_tuned_as_a_whole(fishery, landings, calibrate):
     def scaled(factor):
-        curve = {"curve": "beverton-holt", "p1": 3 * factor, "most_recruits": 5000 * factor}
+        curve = {"curve": "beverton-holt", "p1": 3 * factor, "max_recruits": 5000 * factor}
         return fishery(
             {"stocks.cod.stock_recruit": curve, "stocks.cod.steepness": None, "stocks.cod.unfished_recruits": None}
         )
 
     stage = {"kind": "recruitment", "to": "landed", "tolerance": 1e-6}
     curve = calibrate(scaled(1), stage, landed=landings(scaled(1.5), "year")).scenario.stocks["cod"].stock_recruit
-    assert (curve.p1, curve.most_recruits) == approx((4.5, 7500), rel=1e-4)
+    assert (curve.p1, curve.max_recruits) == approx((4.5, 7500), rel=1e-4)
