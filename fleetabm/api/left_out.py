@@ -26,7 +26,7 @@ def save_left_out(logbook: Logbook, path: Path | None) -> Path | None:
     """
     if path is None and logbook.left_out.empty:
         return None
-    cells = logbook.left_out_cells.loc[logbook.left_out["row"]].reset_index(drop=True)
+    cells = logbook._left_out_cells.loc[logbook.left_out["row"]].reset_index(drop=True)
     content = csv_bytes(pd.concat([with_files(logbook.left_out, logbook.files), cells], axis=1))
     try:
         if path is None:

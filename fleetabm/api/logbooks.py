@@ -74,7 +74,7 @@ def fit_decisions(
     names = [decisions] if isinstance(decisions, str) else list(decisions)
     fits = Fitter(data, names, specification, source, test_from, Setting(past_closures, coast)).fit(progress)
     if folder is not None:
-        with FolderWriter(folder, {"inputs": data.hashes}, data.synthetic) as writer:
+        with FolderWriter(folder, {"inputs": data._hashes}, data.synthetic) as writer:
             for name, fit in fits.items():
                 fit.model.save(writer.claim(MODEL_FILES[name]))
             specs = {name: ChoiceSpec(model=fit.model) for name, fit in fits.items()}

@@ -180,7 +180,7 @@ def check(
     saved = save_left_out(trips, left_out)
     if as_json:
         modelled = {name: kept[name] for name in ("trips", "vessels", "zones", "revenue")}
-        found = {name: trips.listed(flaw.rows) | {"outcome": flaw.outcome} for name, flaw in flaws.items()}
+        found = {name: trips._listed(flaw.rows) | {"outcome": flaw.outcome} for name, flaw in flaws.items()}
         more = {"flaws": found, "left_out_file": saved and str(saved), "after_min_trips": modelled}
         print(json.dumps(trips.summary() | more, indent=2))
         return

@@ -81,7 +81,7 @@ class Availability:
 def _where(closure: PastClosure, logbook: Logbook, zones: set[str], source: str) -> dict[str, Any]:
     if closure.shape is not None:
         return zones_closed(logbook, closure.shape, source)
-    if closure.name not in zones and not (logbook.rare_trips["zone"] == closure.name).any():
+    if closure.name not in zones and not (logbook._rare_trips["zone"] == closure.name).any():
         raise InputError(
             f"{closure.place}: no trip of {logbook.source} went to a zone '{closure.name}'. If that is a polygon, name "
             f"its file in a column 'shapes'. {suggestion(closure.name, sorted(zones))}"

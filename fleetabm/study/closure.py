@@ -76,7 +76,7 @@ def closure_rule(history: History, part: Part) -> dict[str, Any]:
     where, what = zones_closed(logbook, closure, part.close.name), f"{part.close.name}: the closure ({listing(shapes)})"
     if not any(where.values()):
         fished = shapely.multipoints(history.areas[["lon", "lat"]].to_numpy())
-        if inside := int(_inside(logbook.rare_trips, closure).sum()):
+        if inside := int(_inside(logbook._rare_trips, closure).sum()):
             remedy = f"Lower --min-trips: it holds {inside:,} trips to zones that were left out."
         else:
             remedy = "Check that longitude comes first, check --only, or lower --min-trips."
@@ -101,7 +101,7 @@ def closure_rule(history: History, part: Part) -> dict[str, Any]:
 
 def closure_cautions(name: str, rules: list[Closure], history: History, reference: ReferenceYears) -> list[str]:
     """Where the modelled zones are a poor guide to what a design closes."""
-    trips, rare, cautions = reference.trips, history.logbook.rare_trips, []
+    trips, rare, cautions = reference.trips, history.logbook._rare_trips, []
     closed = np.max([rule.closed_shares(history.areas["area"]) for rule in rules], axis=0)
     modelled, years = closed[trips["area"]] @ trips["days"], f"{reference.first}-{reference.last}"
     if (share := modelled / trips["days"].sum()) < _BARELY:

@@ -125,7 +125,7 @@ class Study:
             "rules": fish.rules,
             "regimes": {BASELINE: {}, **regimes},
             "reference": reference.observed(),
-            "sources": logbook.hashes | {path.name: file_hash(path) for path in files} | fish.hashes,
+            "sources": logbook._hashes | {path.name: file_hash(path) for path in files} | fish.hashes,
         }
         scenario = Scenario.checked(data, f"the scenario made from {logbook.source}")
         rules = {name: scenario.rules_of(name, Closure) for name in designs}

@@ -100,5 +100,5 @@ def load_specification(source: str | Path | Mapping[str, Any] | None, data: Read
         name, keys, files = str(path), read_toml(path), Files(path.parent)
     if "area" in keys:
         raise InputError(f"{name}: area choice has no table. Put its keys at the top, above every table.")
-    defaults = {key: value for key in _STATED.get(data.kind, ()) if (value := data.stated(key))}
+    defaults = {key: value for key in _STATED.get(data.kind, ()) if (value := data._stated(key))}
     return name, FitSpecification.checked({**defaults, **keys}, name, files)

@@ -18,7 +18,7 @@ def test_north_sea_cod_has_sams_spawning_biomass(shared_data):
     cod = fleetabm.read_assessment(shared_data / "stocks" / "north_sea_cod")
     assert round(cod.ssb[2014]) == 123_422
     np.testing.assert_allclose(cod.ssb, cod.totals["ssb"], rtol=1e-6)
-    assert (len(cod.hashes), cod.plus_group, cod.mean_f_ages, cod.cautions) == (14, True, (2, 4), [])
+    assert (len(cod._hashes), cod.plus_group, cod.mean_f_ages, cod.cautions) == (14, True, (2, 4), [])
     assert cod.at_age["caught"].count() == 52 * 6 and cod.at_age["weight"].count() == 53 * 6
     assert cod.surveys.groupby("survey").size().to_dict() == {"IBTS_Q1_gam": 33 * 5, "IBTS_Q3_gam": 23 * 4}
 

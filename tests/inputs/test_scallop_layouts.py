@@ -147,7 +147,7 @@ def test_layouts_give_the_same_coefficients(trips, expected, folder, tmp_path):
 
 def test_fishsets_own_file_needs_no_options(folder, shared_data, scallop_columns):
     logbook = fleetabm.read_logbook(folder / "trips.csv")
-    assert logbook.layout == "FishSET" and logbook.guessed == scallop_columns | {"gear": "GEARCODE"}
+    assert logbook.summary()["layout"] == "FishSET" and logbook.guessed == scallop_columns | {"gear": "GEARCODE"}
     assert logbook.trips["weight"].sum() == pytest.approx(
         pd.read_csv(folder / "trips.csv")["LANDED_OBSCURED"].sum() * LB / 1000
     )
@@ -164,5 +164,5 @@ def test_options_come_before_fishsets_columns(original, folder):
         "38N_74W",
         "Newport News city",
     ]
-    assert list(logbook.hashes) == ["the data frame", "ports.csv"]
+    assert list(logbook._hashes) == ["the data frame", "ports.csv"]
     assert not logbook.guessed.keys() & {"revenue", "zone"}

@@ -29,7 +29,7 @@ class StockAssessment:
     mean_f_ages: tuple[int, int] | None
     notes: list[str]
     cautions: list[str]
-    hashes: dict[str, str] = field(repr=False)
+    _hashes: dict[str, str] = field(repr=False)  # the SHA-256 of each file that was read, for run.json
 
     @property
     def ssb(self) -> pd.Series:
@@ -38,7 +38,7 @@ class StockAssessment:
 
 
 def read_assessment(
-    path: str | Path, *, numbers_unit: str | None = None, weight_unit: str | None = None
+    source: str | Path, *, numbers_unit: str | None = None, weight_unit: str | None = None
 ) -> StockAssessment:
     """Read a folder of Lowestoft files or tables, a Lowestoft index file, or one table by year and age.
 
@@ -50,9 +50,9 @@ def read_assessment(
         if unit is not None and unit not in UNITS[kind]:
             raise InputError(f"{kind}_unit cannot be '{unit}'. {suggestion(unit, UNITS[kind])}")
     try:
-        return _joined(read_files(Path(path)), Path(path).resolve().name, units)
+        return _joined(read_files(Path(source)), Path(source).resolve().name, units)
     except InputError as error:
-        raise InputError(f"The assessment '{path}': {error}") from None
+        raise InputError(f"The assessment '{source}': {error}") from None
 
 
 def _joined(found: Contents, source: str, units: dict[str, str | None]) -> StockAssessment:

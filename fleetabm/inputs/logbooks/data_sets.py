@@ -80,11 +80,18 @@ def read_data(
         screen_register(records)
     else:
         _screen_trips(records, _OUTCOMES[kind])
-    left_out, rows = left_out_table(records.left_out), records.rows.reset_index(drop=True)
     return DataSet(
-        kind, table.source, table.sha256, records.columns, left_out, table.notes, table.metadata, fleets, table.files,
-        rows,
-    )  # fmt: skip
+        kind=kind,
+        source=table.source,
+        columns=records.columns,
+        left_out=left_out_table(records.left_out),
+        notes=table.notes,
+        fleets=fleets,
+        files=table.files,
+        rows=records.rows.reset_index(drop=True),
+        _metadata=table.metadata,
+        _hashes={table.source: table.sha256},
+    )
 
 
 def _typed(table: Table, columns: dict[str, str], weight_unit: str | None) -> Records:

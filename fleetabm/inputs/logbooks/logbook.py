@@ -51,25 +51,20 @@ class Logbook(Reading):
 
     trips: pd.DataFrame = field(repr=False)
     zone_shapes: dict[str, shapely.Geometry] | None = field(repr=False)
-    trip_rows: pd.Series = field(repr=False)  # by the number of each row that was read into a trip, that trip's `row`
-    # What is known of when vessels were at sea on the trips that were left out, so that they do not seem to be in port.
-    absences: pd.DataFrame = field(repr=False)
-    rare_trips: pd.DataFrame = field(repr=False)  # those that `without_rare_zones` took out
-    layout: str | None  # "FishSET" or "EFLALO", if the file is in one
     guessed: dict[str, str]  # those of `columns` that neither the user nor the header gave their role
-    positions: pd.DataFrame | None = field(repr=False)  # `row`, `lon` and `lat` of each row in use that has them
-    left_out_cells: pd.DataFrame = field(repr=False)  # as the file has them, by `row`
-    side_tables: dict[str, str] = field(repr=False)  # the SHA-256 of the ports and the prices, by name
-
-    @property
-    def hashes(self) -> dict[str, str]:
-        return super().hashes | self.side_tables
+    _layout: str | None = field(repr=False)  # "FishSET" or "EFLALO", if the file is in one
+    _trip_rows: pd.Series = field(repr=False)  # by the number of each row that was read into a trip, that trip's `row`
+    # What is known of when vessels were at sea on the trips that were left out, so that they do not seem to be in port.
+    _absences: pd.DataFrame = field(repr=False)
+    _rare_trips: pd.DataFrame = field(repr=False)  # those that `without_rare_zones` took out
+    _positions: pd.DataFrame | None = field(repr=False)  # `row`, `lon` and `lat` of each row in use that has them
+    _left_out_cells: pd.DataFrame = field(repr=False)  # as the file has them, by `row`
 
     def flaws(self, coast: str | Path | None = None) -> dict[str, Flaw]:
         """The `rows` and `outcome` of each flaw that `fleetabm check` counts. `coast` is a file of land polygons."""
-        return find_flaws(self.trips, self.left_out, self.positions, coast)
+        return find_flaws(self.trips, self.left_out, self._positions, coast)
 
-    def listed(self, rows: Iterable[int]) -> dict[str, Any]:
+    def _listed(self, rows: Iterable[int]) -> dict[str, Any]:
         """For JSON, the count of these rows and the first 100, with the file of each if there are several."""
         found = pd.DataFrame({"row": rows}).sort_values("row")
         first = with_files(found.head(_ROWS_IN_SUMMARY), self.files)
@@ -89,10 +84,10 @@ class Logbook(Reading):
             "revenue": float(trips["revenue"].sum()),
             "left_out": len(self.left_out),
             "reasons": [
-                {"reason": reason, **self.listed(rows)} for reason, rows in self.left_out.groupby("reason")["row"]
+                {"reason": reason, **self._listed(rows)} for reason, rows in self.left_out.groupby("reason")["row"]
             ],
             "columns": dict(self.columns),
-            "layout": self.layout,
+            "layout": self._layout,
             "guessed": dict(self.guessed),
             "notes": list(self.notes),
         }
@@ -107,13 +102,13 @@ class Logbook(Reading):
             )
         if not rare.any():
             return self
-        rows = self.trip_rows.index[self.trip_rows.isin(self.trips["row"][rare])]
+        rows = self._trip_rows.index[self._trip_rows.isin(self.trips["row"][rare])]
         moved = pd.DataFrame({"row": rows, "reason": f"zone with fewer than {min_trips:,} trips (--min-trips)"})
         trips = self.trips[~rare].reset_index(drop=True)
         left_out, shapes = left_out_table([self.left_out, moved]), _fished(self.zone_shapes, trips)
-        absences = _absences([self.absences, self.trips[rare]], trips)
-        gone = pd.concat([self.rare_trips, _placed(self.trips[rare], self.zone_shapes)], ignore_index=True)
-        return replace(self, trips=trips, left_out=left_out, zone_shapes=shapes, absences=absences, rare_trips=gone)
+        absences = _absences([self._absences, self.trips[rare]], trips)
+        gone = pd.concat([self._rare_trips, _placed(self.trips[rare], self.zone_shapes)], ignore_index=True)
+        return replace(self, trips=trips, left_out=left_out, zone_shapes=shapes, _absences=absences, _rare_trips=gone)
 
 
 @dataclass(frozen=True, eq=False)
@@ -204,14 +199,25 @@ def logbook_of(
     away = [part for part in records.left_out if is_lost(part) or part["reason"].iloc[0] == OTHER_FLEET]
     unread = np.setdiff1d(np.arange(len(table)), records.rows.index, assume_unique=True)
     return Logbook(
-        "logbook", table.source, table.sha256, records.columns, left_out_table(records.left_out), records.notes,
-        table.metadata, fleets, table.files, trips, _fished(shapes, trips), trip_rows, _absences(away, trips),
-        trips.head(0), roles.layout.name if roles.layout else None,
-        {role: name for role, name in records.columns.items() if role in roles.guessed},
-        records.rows[["row", "lon", "lat"]].dropna() if "lon" in records.rows else None,
-        table.cells.iloc[unread].set_axis(table.rows[unread]),
-        {each.source: each.sha256 for each in (options.ports, options.prices) if each is not None},
-    )  # fmt: skip
+        kind="logbook",
+        source=table.source,
+        columns=records.columns,
+        left_out=left_out_table(records.left_out),
+        notes=records.notes,
+        fleets=fleets,
+        files=table.files,
+        trips=trips,
+        zone_shapes=_fished(shapes, trips),
+        guessed={role: name for role, name in records.columns.items() if role in roles.guessed},
+        _metadata=table.metadata,
+        _hashes={each.source: each.sha256 for each in (table, options.ports, options.prices) if each is not None},
+        _layout=roles.layout.name if roles.layout else None,
+        _trip_rows=trip_rows,
+        _absences=_absences(away, trips),
+        _rare_trips=trips.head(0),
+        _positions=records.rows[["row", "lon", "lat"]].dropna() if "lon" in records.rows else None,
+        _left_out_cells=table.cells.iloc[unread].set_axis(table.rows[unread]),
+    )
 
 
 def _placed(trips: pd.DataFrame, shapes: dict[str, shapely.Geometry] | None) -> pd.DataFrame:

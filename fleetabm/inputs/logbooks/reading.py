@@ -10,29 +10,26 @@ from fleetabm.inputs.values.cells import counted
 
 @dataclass(frozen=True, eq=False)
 class Reading:
+    """Names that start with an underscore are for the rest of fleetabm, and are no part of the public interface."""
+
     kind: str  # a key of ROLES
     source: str
-    sha256: str
     columns: dict[str, str]  # the column that was used for each role
     left_out: pd.DataFrame = field(repr=False)  # `row` and `reason`
     notes: list[str]
-    metadata: dict[str, str] = field(repr=False)  # a Parquet file's own
     fleets: list[str]  # those that the rows in use belong to; none if the file does not say
     files: list[str]  # their names if there are several, and then a `row` also says which: see rows.py
+    _metadata: dict[str, str] = field(repr=False)  # a Parquet file's own
+    _hashes: dict[str, str] = field(repr=False)  # the SHA-256 of all that was read, by name
 
     @property
     def synthetic(self) -> bool:
-        return self.metadata.get("fleetabm.synthetic") == "true"
+        return self._metadata.get("fleetabm.synthetic") == "true"
 
-    @property
-    def hashes(self) -> dict[str, str]:
-        """The SHA-256 of all that was read, by name."""
-        return {self.source: self.sha256}
-
-    def stated(self, setting: str) -> str | None:
+    def _stated(self, setting: str) -> str | None:
         """A setting that a simulated file states, for all of its fleets or for this one."""
-        own = self.metadata.get(f"fleetabm.{setting}.{self.fleets[0]}") if len(self.fleets) == 1 else None
-        return own or self.metadata.get(f"fleetabm.{setting}")
+        own = self._metadata.get(f"fleetabm.{setting}.{self.fleets[0]}") if len(self.fleets) == 1 else None
+        return own or self._metadata.get(f"fleetabm.{setting}")
 
     def omissions(self) -> list[str]:
         """A sentence for each reason that rows were left out."""

@@ -82,7 +82,7 @@ def assessed_stock(
     path = files.folder / source.path.replace("\\", "/")
     assessment = read_assessment(path, numbers_unit=source.numbers_unit, weight_unit=source.weight_unit)
     folder = path.resolve().name if path.is_dir() else path.resolve().parent.name
-    files.hashes.update({f"{folder}/{name}": digest for name, digest in assessment.hashes.items()})
+    files.hashes.update({f"{folder}/{name}": digest for name, digest in assessment._hashes.items()})
     notes, cautions = [*assessment.notes], [*assessment.cautions]
     try:
         rows = _estimated_ages(assessment.at_age, notes)

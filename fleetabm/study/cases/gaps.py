@@ -71,8 +71,8 @@ class Chances:
     def _at_sea(self) -> pd.DataFrame:
         """Each trip's `start` and `end` in seconds. A trip that was left out still took its vessel to sea."""
         logbook = self._history.logbook
-        trips = logbook.trips[logbook.absences.columns].assign(trip=np.arange(len(logbook.trips)))
-        away = pd.concat([trips, logbook.absences.assign(trip=_NO_TRIP)], ignore_index=True)
+        trips = logbook.trips[logbook._absences.columns].assign(trip=np.arange(len(logbook.trips)))
+        away = pd.concat([trips, logbook._absences.assign(trip=_NO_TRIP)], ignore_index=True)
         start, end = ((away[name] - pd.Timestamp(0)).dt.total_seconds() for name in ("departed", "landed"))
         length = (away["days"].where(away["days"] > 0) * SECONDS_PER_DAY).round()
         start, end = start.fillna(end - length), end.fillna(start + length)
