@@ -30,7 +30,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = partial(_show_warning, set())
-            app(arguments, prog_name="fleetabm")
+            # The readers expand patterns. Expanded here, a second match of --prices *.csv would become a logbook.
+            app(arguments, prog_name="fleetabm", windows_expand_args=False)
     except InputError as error:
         _stop(str(error), 2)
     except OSError as error:

@@ -2,13 +2,13 @@
 
 import json
 import shutil
-import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, suppress
 from itertools import count
 from pathlib import Path, PurePosixPath
 from types import TracebackType
 from typing import Any, Self
+from uuid import uuid4
 
 import pandas as pd
 import pyarrow as pa
@@ -17,7 +17,7 @@ from filelock import BaseFileLock, FileLock, Timeout
 from fleetabm.errors import InputError, listing
 from fleetabm.experiment.columns import analyses, fish, fleets, food, labelled
 from fleetabm.experiment.software import versions
-from fleetabm.experiment.table_file import TableFile, make_durable
+from fleetabm.experiment.table_file import TableFile, make_durable, moved
 from fleetabm.scenario.files import SCENARIO_FILE, TABLE_FOLDER
 from fleetabm.scenario.fleets.decisions import EXITS
 from fleetabm.scenario.fleets.fleet import TRIP_DECISIONS
@@ -112,7 +112,10 @@ def choose_folder(out: str | Path | None, overwrite: bool, resume: bool = False)
         if held and not overwrite and not (resume and unfinished_record(path)):
             done = ": it holds a finished run" if _earlier_results(path) and not unfinished_record(path) else ""
             raise InputError(f"The folder '{path}' is not empty{done}. Choose another --out, or add --overwrite.")
-        tempfile.TemporaryFile(dir=nearest).close()
+        # Not by tempfile, which on Windows answers a lack of permission by trying two billion other names.
+        (trial := nearest / f"fleetabm-{uuid4().hex[:8]}").touch(exist_ok=False)
+        with suppress(OSError):
+            trial.unlink()
     except OSError as error:
         raise InputError(f"Results cannot go in '{path}': {error.strerror}. Choose another --out.") from None
     present = {path / name for name in _OUR_FILES if (path / name).exists()} | {*(path / TABLE_FOLDER).glob("*")}
@@ -192,7 +195,7 @@ class FolderWriter:
             for table in self._tables.values():
                 table.close()
             for name in list(self._tables):
-                self._tables.pop(name).path.replace(self.path / f"{name}.parquet")
+                moved(self._tables.pop(name).path, self.path / f"{name}.parquet")
             self._make_durable()
             self.record["tables_written"] = True
             self._save(self.record, durably=True)
@@ -209,7 +212,7 @@ class FolderWriter:
         draft.write_text(json.dumps(record, indent=2, ensure_ascii=False) + "\n", encoding="utf-8")
         if durably:
             make_durable(draft)
-        draft.replace(self.path / RUN_FILE)
+        moved(draft, self.path / RUN_FILE)
 
     def claim(self, name: str) -> Path:
         """Note a file as this run's, before it is written."""

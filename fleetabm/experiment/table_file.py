@@ -1,6 +1,7 @@
 """A Parquet file that grows as rows come, in little memory."""
 
 import os
+import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -33,7 +34,7 @@ class TableFile:
 
     def _widen(self, schema: pa.Schema) -> None:
         self._writer.close()
-        narrow = self.path.replace(self.path.with_suffix(".narrow"))
+        narrow = moved(self.path, self.path.with_suffix(".narrow"))
         self._open(schema)
         with pq.ParquetFile(narrow) as written:
             for group in range(written.num_row_groups):
@@ -60,6 +61,15 @@ class TableFile:
         self._writer.is_open = False
         with suppress(OSError):
             self.path.unlink()
+
+
+def moved(path: Path, target: Path) -> Path:
+    """Rename a file over any other. Windows refuses for as long as a virus scanner or OneDrive is reading either."""
+    for seconds in (0.01, 0.05, 0.2, 0.5, 1, 2):
+        with suppress(PermissionError):
+            return path.replace(target)
+        time.sleep(seconds)
+    return path.replace(target)
 
 
 def make_durable(path: Path) -> None:
