@@ -65,11 +65,11 @@ def test_one_worker_two_and_a_cluster_that_loses_one_write_the_same_bytes(
     # Defined here, where no worker could import it.
     class Watched(fleetabm.Vessel):
         def step(self):
-            (arrivals / str(os.getpid())).touch()
+            (arrivals / os.environ.get("MORTAL", "others")).touch()
             if os.environ.get("MORTAL") and self.model.replicate >= 3:
                 # Only the first to get here can make the file.
                 with suppress(FileExistsError), fatal.open("x", encoding="utf-8") as file:
-                    print(os.getpid(), file=file, flush=True)
+                    print(os.environ["MORTAL"], end="", file=file, flush=True)
                     psutil.Process().kill()
 
     def run(name, **options):
@@ -81,7 +81,8 @@ def test_one_worker_two_and_a_cluster_that_loses_one_write_the_same_bytes(
     until(lambda: address_file.exists() and address_file.read_text(encoding="utf-8").strip().endswith("}"))
     address = json.loads(address_file.read_bytes())["address"]
     command = ("-m", "dask", "worker", address, *local, "--nthreads", 1, "--no-nanny")
-    processes = {each.pid: each for each in [start(*command, environment={"MORTAL": "1"}, **quiet) for _ in "ab"]}
+    # By name, since on Windows the id of a venv's process is that of a launcher.
+    processes = {name: start(*command, environment={"MORTAL": name}, **quiet) for name in "ab"}
 
     one = run("one")
     assert {"draws.parquet", "vessels.parquet", "report.html"} <= set(one)
@@ -89,8 +90,8 @@ def test_one_worker_two_and_a_cluster_that_loses_one_write_the_same_bytes(
     with cluster.distributed.Client(address, set_as_default=False) as client:
         client.wait_for_workers(2, timeout=180)
         assert run("cluster", scheduler=address) == one
-        assert processes[int(fatal.read_text(encoding="utf-8"))].wait(60) != 0
-        assert all((arrivals / str(pid)).exists() for pid in processes)
+        assert processes[fatal.read_text(encoding="utf-8")].wait(60) != 0
+        assert all((arrivals / name).exists() for name in processes)
         assert not [name for names in client.run(lambda dask_worker: [*dask_worker.plugins]).values()
                     for name in names if name.startswith("fleetabm")]  # fmt: skip
 

@@ -107,7 +107,8 @@ def _read_with_gdal(members: dict[str, bytes], source: str) -> list[Feature]:
     """GDAL gets copies under plain names, since it takes some paths for addresses or archives."""
     stems = list(dict.fromkeys(name.rpartition(".")[0] for name in members))
     features = []
-    with tempfile.TemporaryDirectory() as folder:
+    # Windows cannot delete a copy that GDAL still holds after an error, and that must not hide the error.
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         copies = {}
         for name, content in members.items():
             stem, _, suffix = name.rpartition(".")
