@@ -88,7 +88,8 @@ def _detours(key: _Key, starts: int) -> Floats:
     source, target = np.hstack([between, between[::-1], *(pairs + np.c_[by] for pairs, *by in shifted)])
     lon, lat = waters.degrees(np.concatenate([waters.moorings, headlands[:, 0]])).T
     km = distance_km(lon[source], lat[source], lon[target], lat[target])
-    graph = csr_array((km, (source, target)), shape=(len(lon), len(lon)))
+    # In scipy 1.14, dijkstra takes only 32-bit indices.
+    graph = csr_array((km, (source.astype(np.int32), target.astype(np.int32))), shape=(len(lon), len(lon)))
     routes = np.array([dijkstra(graph, indices=one)[starts : len(places)] for one in range(starts)])
     if np.isinf(routes).any():
         raise InputError("coast: two of its shores touch, and bar the only way to a zone. Widen the strait there.")
