@@ -65,12 +65,12 @@ def compare(runs: Mapping[str, list[dict[str, float]]]) -> pd.DataFrame:
     frames = {regime: pd.DataFrame(replicates) for regime, replicates in runs.items()}
     first = next(iter(frames.values()))
     rows = []
-    for measure in first:
-        for regime, frame in frames.items():
-            gap = frame[measure] - first[measure]
-            margin = stdtrit(len(gap) - 1, 0.975) * gap.sem() if len(gap) > 1 else np.nan
-            middle = gap.mean()
-            means = (frame[measure].mean(), middle, middle - margin, middle + margin)
-            spread = (frame[measure].sem(), gap.sem(), *gap.quantile([0.05, 0.95]))
-            rows.append((measure, regime, *means, _unit(measure), *spread))
-    return pd.DataFrame(rows, columns=_COLUMNS)
+    for regime, frame in frames.items():
+        own = frame[first.columns]
+        gap = own - first
+        middle, error = gap.mean(), gap.sem()
+        margin = stdtrit(len(gap) - 1, 0.975) * error
+        means = (own.mean(), middle, middle - margin, middle + margin)
+        spread = (own.sem(), error, gap.quantile(0.05), gap.quantile(0.95))
+        rows.append(list(zip(first, [regime] * len(middle), *means, map(_unit, first), *spread, strict=True)))
+    return pd.DataFrame([row for of_measure in zip(*rows, strict=True) for row in of_measure], columns=_COLUMNS)

@@ -20,9 +20,10 @@ class TableFile:
         self._open(schema)
 
     def _open(self, schema: pa.Schema) -> None:
-        # Amounts seldom repeat, so a dictionary of them only costs time and room.
-        repeating = [field.name for field in schema if not pa.types.is_floating(field.type)]
-        self._schema, self._writer = schema, pq.ParquetWriter(self.path, schema, use_dictionary=repeating)
+        # Amounts seldom repeat and nobody filters on them, so their dictionaries and ranges only cost time and room.
+        keys = [field.name for field in schema if not pa.types.is_floating(field.type)]
+        self._schema = schema
+        self._writer = pq.ParquetWriter(self.path, schema, use_dictionary=keys, write_statistics=keys)
 
     def append(self, piece: pa.Table) -> None:
         if not set(piece.schema.names) <= set(self._schema.names):

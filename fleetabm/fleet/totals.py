@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetabm.fleet.trips import Field, Trips, read_field
+from fleetabm.fleet.trips import Field, Trips
 from fleetabm.kernels import Floats, kernel
 
 
@@ -33,14 +33,20 @@ def add_landed(trips: Trips, since: float, before: float, by: int, totals: Float
     first = 0
     while first < len(trips) and trips[first]["landed"] < since:
         first += 1
-    for trip in trips[first:]:
-        if since <= trip["landed"] < before:
-            row, column = trip["area"] if by == Field.RIGGING else 0, read_field(trip, by)
-            if by == Field.ORIGIN:
-                row, column = trip["port"], trip["area"]
-            totals[0, row, column] += trip["count"]
-            totals[1, row, column] += trip["days"]
-            totals[2, row, column] += trip["revenue"] - (0.0 if by == Field.PORT else trip["lease"])
-            totals[3, row, column] += trip["cost"]
-            totals[4, row, column] += trip["weight"]
+    # Listed first with no `if`, whose outcome the processor could not guess.
+    within, count = np.empty(len(trips), np.uint64), 0
+    for position in range(first, len(trips)):
+        within[count], landed = position, trips[position]["landed"]
+        count += (since <= landed) & (landed < before)
+    for position in within[:count]:
+        trip = trips[position]
+        row = np.uint32(trip["area"] if by == Field.RIGGING else trip["port"] if by == Field.ORIGIN else 0)
+        column = np.uint32(
+            trip["rigging"] if by == Field.RIGGING else trip["port"] if by == Field.PORT else trip["area"]
+        )
+        totals[0, row, column] += trip["count"]
+        totals[1, row, column] += trip["days"]
+        totals[2, row, column] += trip["revenue"] - (0.0 if by == Field.PORT else trip["lease"])
+        totals[3, row, column] += trip["cost"]
+        totals[4, row, column] += trip["weight"]
     return first

@@ -48,6 +48,7 @@ class Renewing:
         self._spec, self._roster, self._streams = spec.renewal, roster, streams
         self.decisions, self._agents = spec.renewal.decisions, spec.effort == "agents"
         self._slopes = {name: slopes_of(each, RENEWAL, f"{place}.{name}") for name, each in self.decisions.items()}
+        self._youngest = {name: each.youngest for name, each in self.decisions.items()}
         self._by_year = np.full((len(roster.vessels), spec.renewal.memory_years), np.nan)
         # By size class: the years in a row that it has lost money, and that it has done well enough to invest.
         self._low_years, self._high_years = np.zeros((2, len(spec.size_classes)), np.int64)
@@ -74,7 +75,7 @@ class Renewing:
 
     def decide(self, name: str, facts: Mapping[str, Floats], year: int) -> Floats:
         spec, vessels = self.decisions[name], self._roster.vessels
-        eligible = vessels["number"] * (vessels["age"] >= spec.youngest)
+        eligible = vessels["number"] * (vessels["age"] >= self._youngest[name])
         if name == "decommission":
             eligible *= ~np.isnan(facts["fee"])
         if spec.share is not None:

@@ -10,7 +10,7 @@ from fleetabm import kernels
 from fleetabm.clock import Clock
 from fleetabm.fleet.decisions.logit import LinearLogit, Tables, appraise, draw
 from fleetabm.fleet.decisions.sailing import Resolve, settle, weigh
-from fleetabm.fleet.effort.schedule import Schedule, begin, embark, prepare
+from fleetabm.fleet.effort.schedule import Schedule, begin, embark, keep_due, prepare
 from fleetabm.fleet.effort.source import EffortSource
 from fleetabm.fleet.knowledge import Log, note
 from fleetabm.fleet.limits import DaysLeft
@@ -65,8 +65,10 @@ class AgentEffort(EffortSource):
 
     def _rounds(self, before: float) -> None:
         plan, vessels = self.plan, self.roster.vessels
-        while count := prepare(vessels, self.knowledge.whereabouts, self.schedule, before, self._round):
+        rows = np.arange(count := len(vessels))
+        while count := keep_due(rows[:count], vessels, before):
             trips = self._round[:count]
+            prepare(rows[:count], vessels, self.knowledge.whereabouts, self.schedule, trips)
             settle(trips, plan.sailing.resolve, plan.chances(trips))
             plan.area.choose(trips)
             if self.overrule:
@@ -95,11 +97,13 @@ def _rounds(
     Returns False, to be called again, if the log has no room for another round.
     """
     legal, illicit, chances = np.empty((2, len(due))), np.empty((2, len(due))), np.empty((2, len(due)))
-    while log.length[0] + len(due) <= len(log.trips):
-        count = prepare(vessels, log.whereabouts, schedule, before, due)
-        if count == 0:
-            return True
+    rows, count = np.arange(len(due)), len(due)
+    while True:
+        count = keep_due(rows[:count], vessels, before)
+        if count == 0 or log.length[0] + count > len(log.trips):
+            return count == 0
         trips = due[:count]
+        prepare(rows[:count], vessels, log.whereabouts, schedule, trips)
         for shift in range(2 if resolve.may_break else 1 if resolve.weighs_sailing else 0):
             appraise(trips, area, shift, resolve.rates, illicit if shift else legal)
         weigh(trips, resolve, legal, illicit, chances)
@@ -109,7 +113,6 @@ def _rounds(
                 draw(count - count, count, trips, tables)  # a literal 0 would compile the kernel again
         embark(trips, vessels, schedule, left)
         note(trips, log)
-    return False
 
 
 @kernel

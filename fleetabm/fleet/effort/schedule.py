@@ -93,21 +93,28 @@ def begin(vessels: NDArray[Any], schedule: Schedule, now: float) -> None:
 
 
 @kernel
-def prepare(vessels: NDArray[Any], whereabouts: NDArray[Any], schedule: Schedule, before: float, trips: Trips) -> int:
-    """Write the next chance of each vessel that has one before this time. Returns how many there are."""
-    by_day, by_vessel, first_day, count = schedule.situation_by_day, schedule.situation_by_vessel, schedule.months[0], 0
-    for row in range(len(vessels)):
-        vessel = vessels[row]
-        if vessel["departs"] < before:
-            trip, been = trips[count], whereabouts[row]
-            trip["vessel"], trip["key"], trip["occasion"] = row, vessel["key"], vessel["occasion"]
-            trip["home"], trip["origin"], trip["port"] = been["home"], been["origin"], been["home"]
-            trip["last_area"], trip["last_rigging"], trip["area"] = been["last_area"], been["last_rigging"], 0
-            trip["situation"] = by_day[int(vessel["departs"] - first_day)] + by_vessel[vessel["template"]]
-            trip["departed"], trip["days"], trip["count"] = vessel["departs"], vessel["trip_days"], vessel["keenness"]
-            trip["gain"] = 0.0
-            count += 1
+def keep_due(rows: Integers, vessels: NDArray[Any], before: float) -> int:
+    """Move to the front, in order, the rows whose vessel has a chance before this time. Returns how many there are."""
+    count = 0
+    for row in rows:
+        # A sum in place of an `if`, whose outcome the processor could never guess.
+        rows[count] = row
+        count += vessels[row]["departs"] < before
     return count
+
+
+@kernel
+def prepare(rows: Integers, vessels: NDArray[Any], whereabouts: NDArray[Any], schedule: Schedule, trips: Trips) -> None:
+    """Write the next chance of each of these vessels."""
+    by_day, by_vessel, first_day = schedule.situation_by_day, schedule.situation_by_vessel, schedule.months[0]
+    for number, row in enumerate(rows):
+        trip, vessel, been = trips[number], vessels[row], whereabouts[row]
+        trip["vessel"], trip["key"], trip["occasion"] = row, vessel["key"], vessel["occasion"]
+        trip["home"], trip["origin"], trip["port"] = been["home"], been["origin"], been["home"]
+        trip["last_area"], trip["last_rigging"], trip["area"] = been["last_area"], been["last_rigging"], 0
+        trip["situation"] = by_day[int(vessel["departs"] - first_day)] + by_vessel[vessel["template"]]
+        trip["departed"], trip["days"], trip["count"] = vessel["departs"], vessel["trip_days"], vessel["keenness"]
+        trip["gain"] = 0.0
 
 
 @kernel
