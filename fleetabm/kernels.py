@@ -1,15 +1,20 @@
 """How numba kernels are compiled and spread over threads."""
 
+import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from enum import EnumType
 from functools import cache
+from hashlib import sha256
 from itertools import pairwise
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
+from numba.extending import is_jitted
 from numpy.typing import NDArray
 from threadpoolctl import ThreadpoolController
 
@@ -19,11 +24,52 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Below this many inner-loop passes, starting threads costs more than it saves.
 THREADED_WORK = 500_000
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 
 
 def kernel(function: Function) -> Function:
     """Compile on first use and cache on disk. The kernel releases the GIL, so plain threads run it in parallel."""
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    # numba names the cache's files after the function, and notices a change only in the function's own file.
+    function.__qualname__ += f"_{_built_in(function.__globals__)}"
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:
+        _warn_of_no_cache()
+        return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def _built_in(names: dict[str, Any]) -> str:
+    """A mark of what compiling takes from other files: the kernels and constants among a module's names.
+
+    Without it, a kernel cached before an upgrade would go on running the old code of those that it calls.
+    """
+    parts: list[Any] = [_OPTIONS]
+    for name, value in names.items():
+        if is_jitted(value) and value.__module__ != names["__name__"]:
+            parts.append((value.py_func.__qualname__, _source_hash(value.py_func.__code__.co_filename)))
+        elif _is_constant(value):
+            parts.append((name, value))
+        elif isinstance(value, EnumType):
+            parts.append(dict(value.__members__))
+    return sha256(repr(parts).encode()).hexdigest()[:8]
+
+
+def _is_constant(value: Any) -> bool:
+    return all(map(_is_constant, value)) if isinstance(value, tuple) else isinstance(value, int | float | np.dtype)
+
+
+@cache
+def _source_hash(file: str) -> str:
+    return sha256(Path(file).read_bytes()).hexdigest()
+
+
+@cache
+def _warn_of_no_cache() -> None:
+    warnings.warn(
+        "Neither fleetabm's folder nor your cache folder can be written, so every run compiles its kernels anew. "
+        "Set the environment variable NUMBA_CACHE_DIR to a folder of your own.",
+        stacklevel=1,
+    )
 
 
 class _FirstCompile(event.Listener):
