@@ -7,9 +7,7 @@ from typing import Any
 from fleetabm.api.steps import Settings, changed, merged, reporter, simulate
 from fleetabm.errors import InputError
 from fleetabm.experiment.calibration.runner import run_calibration
-from fleetabm.experiment.folder import (
-    choose_folder,
-)
+from fleetabm.experiment.folder import choose_folder
 from fleetabm.experiment.results import Results
 from fleetabm.experiment.runner import Progress, silent
 from fleetabm.experiment.sweep.design import design_of

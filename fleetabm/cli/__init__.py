@@ -9,6 +9,7 @@ from functools import partial
 from fleetabm.cli.calibrate import calibrate
 from fleetabm.cli.commands import app, demo, run
 from fleetabm.cli.explore import explore
+from fleetabm.cli.groups import with_groups_spread
 from fleetabm.cli.logbooks import backtest, check, fit, study
 from fleetabm.cli.play import play
 from fleetabm.cli.report import report
@@ -17,7 +18,7 @@ from fleetabm.cli.sweep import sweep
 from fleetabm.errors import InputError
 
 for command in (demo, study, check, fit, backtest, run, report, explore, play, sweep, calibrate, new):
-    app.command()(command)
+    app.command()(with_groups_spread(command))
 app.command("list")(list_scenarios)
 
 

@@ -8,6 +8,7 @@ import typer
 import fleetabm
 from fleetabm.cli import options as opt
 from fleetabm.cli.display import progress_bars, show_page
+from fleetabm.cli.groups import Running
 
 
 def calibrate(
@@ -15,16 +16,7 @@ def calibrate(
     spec: Annotated[
         Path, typer.Option("--spec", metavar="FILE", help="A TOML file of observations, and what to fit to them.")
     ],
-    out: opt.Out = None,
-    years: opt.Years = None,
-    replicates: opt.Replicates = None,
-    seed: opt.Seed = None,
-    deterministic: opt.Deterministic = False,
-    workers: opt.Workers = 1,
-    scheduler: opt.Scheduler = None,
-    settings: opt.Settings = None,
-    overwrite: opt.Overwrite = False,
-    allow_python: opt.AllowPython = False,
+    running: Running,
 ) -> None:
     """Fit a scenario to observed landings, surveys or F, and write the calibrated scenario."""
     from fleetabm.experiment.folder import REPORT_FILE
@@ -32,10 +24,7 @@ def calibrate(
     from fleetabm.scenario.files import SCENARIO_FILE
 
     with progress_bars() as progress:
-        results = fleetabm.calibrate(
-            scenario, spec, out=out, years=years, replicates=replicates, seed=seed, settings=opt.settings(settings),
-            workers=workers, scheduler=scheduler, deterministic=deterministic, overwrite=overwrite, progress=progress,
-        )  # fmt: skip
+        results = fleetabm.calibrate(scenario, spec, **running.arguments(), progress=progress)
     record, (parameters, more) = results.info["calibration"], report.parameter_table(results, 20)
     opening = [report.title(results), record["scope"], report.verdict(results), *record["accounts"]]
     show_page([*opening, report.fit_table(results), parameters, more], record["cautions"])

@@ -7,6 +7,7 @@ import typer
 import fleetabm
 from fleetabm.cli import options as opt
 from fleetabm.cli.display import progress_bars, show_results
+from fleetabm.cli.groups import Running
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -24,44 +25,15 @@ def _fleetabm(
     """If the rules change, what will the vessels do, and what follows for the fish and the money?"""
 
 
-def demo(
-    out: opt.Out = None,
-    years: opt.Years = None,
-    replicates: opt.Replicates = None,
-    seed: opt.Seed = None,
-    deterministic: opt.Deterministic = False,
-    workers: opt.Workers = 1,
-    scheduler: opt.Scheduler = None,
-    settings: opt.Settings = None,
-    overwrite: opt.Overwrite = False,
-    allow_python: opt.AllowPython = False,
-) -> None:
+def demo(running: Running) -> None:
     """Fit a synthetic logbook, then compare Baltic cod with and without closures. Needs no input."""
     with progress_bars() as progress:
-        results = fleetabm.run_demo(
-            out=out, years=years, replicates=replicates, seed=seed, settings=opt.settings(settings), workers=workers,
-            scheduler=scheduler, deterministic=deterministic, overwrite=overwrite, progress=progress,
-        )  # fmt: skip
+        results = fleetabm.run_demo(**running.arguments(), progress=progress)
     show_results(results)
 
 
-def run(
-    scenario: opt.ScenarioName,
-    out: opt.Out = None,
-    years: opt.Years = None,
-    replicates: opt.Replicates = None,
-    seed: opt.Seed = None,
-    deterministic: opt.Deterministic = False,
-    workers: opt.Workers = 1,
-    scheduler: opt.Scheduler = None,
-    settings: opt.Settings = None,
-    overwrite: opt.Overwrite = False,
-    allow_python: opt.AllowPython = False,
-) -> None:
+def run(scenario: opt.ScenarioName, running: Running) -> None:
     """Simulate each regime of a scenario, and compare them."""
     with progress_bars() as progress:
-        results = fleetabm.run(
-            scenario, out=out, years=years, replicates=replicates, seed=seed, settings=opt.settings(settings),
-            workers=workers, scheduler=scheduler, deterministic=deterministic, overwrite=overwrite, progress=progress,
-        )  # fmt: skip
+        results = fleetabm.run(scenario, **running.arguments(), progress=progress)
     show_results(results)

@@ -3,7 +3,8 @@
 import shutil
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from functools import partial
 from typing import TYPE_CHECKING
 
 from rich.console import Console
@@ -16,11 +17,15 @@ if TYPE_CHECKING:
     from fleetabm.inputs.logbooks.flaws import Flaw
 
 
+def telling_of_compiling(tell: Callable[[str], None] = print) -> AbstractContextManager[None]:
+    from fleetabm.kernels import on_first_compile
+
+    return on_first_compile(lambda: tell("Compiling kernels. Later runs are faster."))
+
+
 @contextmanager
 def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
     """A bar for each stage, on standard error."""
-    from fleetabm.kernels import on_first_compile
-
     columns = (TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
     bars, stages = Progress(*columns, console=Console(stderr=True)), dict[str, TaskID]()
 
@@ -32,7 +37,7 @@ def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
         bars.update(stages[stage], completed=done, total=total)
 
     try:
-        with on_first_compile(lambda: bars.console.print("Compiling kernels. Later runs are faster.", style="dim")):
+        with telling_of_compiling(partial(bars.console.print, style="dim")):
             yield show
     finally:
         if stages:
@@ -116,9 +121,7 @@ def show_results(results: "Results") -> None:
     if not (points := analyses.reference_table(results)).empty:
         _table(points)
     say(account.checks())
-    if cautions := account.cautions():
-        print("Before you act on this:")
-        say(cautions, "  - ")
+    _show_cautions(account.cautions())
     print(f"\nThe tables are in {results.folder}. Open {results.folder / REPORT_FILE} for maps and assumptions.")
 
 
@@ -130,6 +133,10 @@ def show_page(parts: Iterable["str | pd.DataFrame"], cautions: list[str]) -> Non
             say([part] if part else [])
         elif not part.empty:
             _table(part)
+    _show_cautions(cautions)
+
+
+def _show_cautions(cautions: list[str]) -> None:
     if cautions:
         print("Before you act on this:")
         say(cautions, "  - ")

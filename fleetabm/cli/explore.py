@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from fleetabm.cli import options as opt
+from fleetabm.cli.display import telling_of_compiling
 
 
 def explore(
@@ -22,7 +23,6 @@ def explore(
     import webbrowser
 
     from fleetabm.api.steps import changed, merged
-    from fleetabm.kernels import on_first_compile
     from fleetabm.report.dashboard.server import serve
 
     def ready(address: str) -> None:
@@ -32,5 +32,5 @@ def explore(
             Thread(target=webbrowser.open, args=[address], daemon=True).start()
 
     loaded = changed(scenario, merged(opt.settings(settings), seed=seed))
-    with on_first_compile(lambda: print("Compiling kernels. Later runs are faster.", flush=True)):
+    with telling_of_compiling():
         serve(loaded, port, ready)

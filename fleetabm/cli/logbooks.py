@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -17,6 +17,7 @@ from fleetabm.cli.display import (
     show_page,
     show_results,
 )
+from fleetabm.cli.groups import Fitting, Reading, Running
 
 
 def _folder(out: Path | None, overwrite: bool, resume: bool = False) -> Path:
@@ -26,12 +27,9 @@ def _folder(out: Path | None, overwrite: bool, resume: bool = False) -> Path:
     return choose_folder(out, overwrite, resume)
 
 
-def _read(paths: list[Path], columns: list[str] | None, **options: Any) -> "fleetabm.Logbook":
-    return fleetabm.read_logbook(paths, columns=opt.pairs(columns, "--column", "ROLE=NAME"), **options)
-
-
 def study(
     logbook: opt.LogbookFile,
+    *,
     close: opt.Close = None,
     only: opt.Only = None,
     season: opt.Season = None,
@@ -44,79 +42,35 @@ def study(
     no_match: opt.NoMatch = False,
     stock: opt.Stock = None,
     reference_years: opt.ReferenceYears = None,
-    column: opt.Columns = None,
-    fleet: opt.Fleet = None,
-    regime: opt.Regime = None,
-    replicate: opt.Replicate = None,
-    zones: opt.Zones = None,
-    min_trips: opt.MinTrips = 1,
-    weight_unit: opt.WeightUnit = None,
-    ports: opt.Ports = None,
-    prices: opt.Prices = None,
-    price_unit: opt.PriceUnit = None,
-    repeats: opt.Repeats = None,
-    encoding: opt.Encoding = None,
-    decimal: opt.Decimal = None,
-    date_order: opt.DateOrder = None,
-    spec: opt.Spec = None,
+    reading: Reading,
     test_from: opt.TestFrom = None,
-    past_closures: opt.PastClosures = None,
-    coast: opt.Coast = None,
-    out: opt.Out = None,
-    years: opt.Years = None,
-    replicates: opt.Replicates = None,
-    seed: opt.Seed = None,
-    deterministic: opt.Deterministic = False,
-    workers: opt.Workers = 1,
-    scheduler: opt.Scheduler = None,
-    settings: opt.Settings = None,
-    overwrite: opt.Overwrite = False,
-    allow_python: opt.AllowPython = False,
+    fitting: Fitting,
+    running: Running,
 ) -> None:
     """Fit a logbook, then simulate its fleet with and without a closure."""
-    changes, reference = opt.settings(settings), opt.year_range(reference_years)
-    _folder(out, overwrite, resume=True)
-    trips = _read(
-        logbook, column, fleet=fleet, regime=regime, replicate=replicate, zones=zones, weight_unit=weight_unit,
-        ports=ports, prices=prices, price_unit=price_unit, repeats=repeats, encoding=encoding, decimal=decimal,
-        date_order=date_order,
-    ).without_rare_zones(min_trips)  # fmt: skip
+    run, reference = running.arguments(), opt.year_range(reference_years)
+    _folder(running.out, running.overwrite, resume=True)
+    trips = reading.modelled(logbook)
     show_logbook(trips)
     with progress_bars() as progress:
         results = fleetabm.run_study(
-            trips, close=close, only=only or (), season=season, stock=stock, spec=spec, test_from=test_from,
+            trips, close=close, only=only or (), season=season, stock=stock, test_from=test_from,
             gears=gear or (), above=opt.settings(above, "--above", "TRAIT=SIZE"), first_year=first_year,
             up_to=opt.settings(up_to, "--up-to", "TRAIT=SIZE"), designs=designs, sample_share=sample_share,
-            match_map=not no_match, past_closures=past_closures, coast=coast,
-            reference_years=reference, out=out, years=years, replicates=replicates, seed=seed, settings=changes,
-            workers=workers, scheduler=scheduler, deterministic=deterministic, overwrite=overwrite, progress=progress,
+            match_map=not no_match, reference_years=reference, **vars(fitting), **run, progress=progress,
         )  # fmt: skip
     show_results(results)
 
 
 def backtest(
     logbook: opt.LogbookFile,
+    *,
     close: opt.RealClosure,
     start: opt.Start,
     only: opt.Only = None,
     season: opt.Season = None,
-    column: opt.Columns = None,
-    fleet: opt.Fleet = None,
-    regime: opt.Regime = None,
-    replicate: opt.Replicate = None,
-    zones: opt.Zones = None,
-    min_trips: opt.MinTrips = 1,
-    weight_unit: opt.WeightUnit = None,
-    ports: opt.Ports = None,
-    prices: opt.Prices = None,
-    price_unit: opt.PriceUnit = None,
-    repeats: opt.Repeats = None,
-    encoding: opt.Encoding = None,
-    decimal: opt.Decimal = None,
-    date_order: opt.DateOrder = None,
-    spec: opt.Spec = None,
-    past_closures: opt.PastClosures = None,
-    coast: opt.Coast = None,
+    reading: Reading,
+    fitting: Fitting,
     out: opt.Out = None,
     replicates: opt.Replicates = None,
     seed: opt.Seed = None,
@@ -127,16 +81,12 @@ def backtest(
     from fleetabm.report.backtest import findings, scores_table
 
     folder = _folder(out, overwrite)
-    trips = _read(
-        logbook, column, fleet=fleet, regime=regime, replicate=replicate, zones=zones, weight_unit=weight_unit,
-        ports=ports, prices=prices, price_unit=price_unit, repeats=repeats, encoding=encoding, decimal=decimal,
-        date_order=date_order,
-    ).without_rare_zones(min_trips)  # fmt: skip
+    trips = reading.modelled(logbook)
     show_logbook(trips)
     with progress_bars() as progress:
         results = fleetabm.run_backtest(
-            trips, close=close, start=start, only=only or (), season=season, spec=spec, past_closures=past_closures,
-            coast=coast, out=folder, replicates=replicates, seed=seed, overwrite=overwrite, progress=progress,
+            trips, close=close, start=start, only=only or (), season=season, **vars(fitting), out=folder,
+            replicates=replicates, seed=seed, overwrite=overwrite, progress=progress,
         )  # fmt: skip
     show_page([*findings(results), scores_table(results)], results.scenario.cautions)
     print(f"The tables are in {folder}. Open {folder / 'report.html'} for maps and assumptions.")
@@ -144,21 +94,9 @@ def backtest(
 
 def check(
     logbook: opt.LogbookFile,
+    *,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for a script to read.")] = False,
-    column: opt.Columns = None,
-    fleet: opt.Fleet = None,
-    regime: opt.Regime = None,
-    replicate: opt.Replicate = None,
-    zones: opt.Zones = None,
-    min_trips: opt.MinTrips = 1,
-    weight_unit: opt.WeightUnit = None,
-    ports: opt.Ports = None,
-    prices: opt.Prices = None,
-    price_unit: opt.PriceUnit = None,
-    repeats: opt.Repeats = None,
-    encoding: opt.Encoding = None,
-    decimal: opt.Decimal = None,
-    date_order: opt.DateOrder = None,
+    reading: Reading,
     coast: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Polygons of land, in place of the built-in shoreline.")
     ] = None,
@@ -170,12 +108,8 @@ def check(
     """Say what was read from a logbook, what was assumed and what was left out."""
     from fleetabm.api.left_out import save_left_out
 
-    trips = _read(
-        logbook, column, fleet=fleet, regime=regime, replicate=replicate, zones=zones, weight_unit=weight_unit,
-        ports=ports, prices=prices, price_unit=price_unit, repeats=repeats, encoding=encoding, decimal=decimal,
-        date_order=date_order,
-    )  # fmt: skip
-    kept = trips.without_rare_zones(min_trips).summary()
+    trips = fleetabm.read_logbook(logbook, **reading.arguments())
+    kept = trips.without_rare_zones(reading.min_trips).summary()
     flaws = trips.flaws(coast)
     saved = save_left_out(trips, left_out)
     if as_json:
@@ -188,31 +122,19 @@ def check(
     show_flaws(flaws, trips.files)
     if saved:
         print(f"The rows that were left out are in {saved}, each with its reason.")
-    if min_trips > 1:
-        print(f"With --min-trips {min_trips}, a model keeps {kept['trips']:,} trips in {kept['zones']:,} zones.")
+    if reading.min_trips > 1:
+        print(
+            f"With --min-trips {reading.min_trips}, a model keeps {kept['trips']:,} trips in {kept['zones']:,} zones."
+        )
 
 
 def fit(
     file: opt.DataFile,
+    *,
     decision: opt.Decisions = None,
-    spec: opt.Spec = None,
     test_from: opt.TestFrom = None,
-    past_closures: opt.PastClosures = None,
-    coast: opt.Coast = None,
-    column: opt.Columns = None,
-    fleet: opt.Fleet = None,
-    regime: opt.Regime = None,
-    replicate: opt.Replicate = None,
-    zones: opt.Zones = None,
-    min_trips: opt.MinTrips = 1,
-    weight_unit: opt.WeightUnit = None,
-    ports: opt.Ports = None,
-    prices: opt.Prices = None,
-    price_unit: opt.PriceUnit = None,
-    repeats: opt.Repeats = None,
-    encoding: opt.Encoding = None,
-    decimal: opt.Decimal = None,
-    date_order: opt.DateOrder = None,
+    fitting: Fitting,
+    reading: Reading,
     out: opt.Out = None,
     overwrite: opt.Overwrite = False,
     allow_python: opt.AllowPython = False,
@@ -222,21 +144,16 @@ def fit(
     from fleetabm.study.fitting import kind_of
 
     folder, decisions = _folder(out, overwrite), decision or []
-    data = fleetabm.read_data(
-        file, kind=kind_of(decisions), columns=opt.pairs(column, "--column", "ROLE=NAME"), fleet=fleet, regime=regime,
-        replicate=replicate, zones=zones, weight_unit=weight_unit, ports=ports, prices=prices, price_unit=price_unit,
-        repeats=repeats, encoding=encoding, decimal=decimal, date_order=date_order,
-    )  # fmt: skip
+    data = fleetabm.read_data(file, kind=kind_of(decisions), **reading.arguments())
     if isinstance(data, fleetabm.Logbook):
-        show_logbook(data := data.without_rare_zones(min_trips))
-    elif min_trips > 1:
+        show_logbook(data := data.without_rare_zones(reading.min_trips))
+    elif reading.min_trips > 1:
         raise fleetabm.InputError(f"{data.source} is no logbook, so --min-trips does nothing. Remove it.")
     else:
         show_data_set(data)
     with progress_bars() as progress:
         fits = fleetabm.fit_decisions(
-            data, decisions, spec=spec, test_from=test_from, past_closures=past_closures, coast=coast, out=folder,
-            overwrite=overwrite, progress=progress,
-        )  # fmt: skip
+            data, decisions, test_from=test_from, **vars(fitting), out=folder, overwrite=overwrite, progress=progress
+        )
     show_fits(fits)
     print(f"\nWrote {', '.join(MODEL_FILES[name] for name in fits)} and the tables to {folder}.")

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from fleetabm.cli import options as opt
+from fleetabm.cli.display import telling_of_compiling
 from fleetabm.errors import InputError
 
 if TYPE_CHECKING:
@@ -39,7 +40,6 @@ def play(
     from fleetabm.cli.game.session import Session, recorded_moves
     from fleetabm.experiment.folder import choose_folder
     from fleetabm.experiment.game import Game, players_of
-    from fleetabm.kernels import on_first_compile
     from fleetabm.scenario.section import require_known
 
     changes = merged(opt.settings(settings), years=years, seed=seed)
@@ -50,7 +50,7 @@ def play(
             )
     folder, loaded = choose_folder(out, overwrite), changed(scenario, changes)
     require_known("--computer", "steered fleet", computer or [], players_of(loaded))
-    with on_first_compile(lambda: print("Compiling kernels. Later runs are faster.", flush=True)):
+    with telling_of_compiling():
         game, file = Game(loaded), MovesFile(folder)
         session = Session(game, computer or [], recorded_moves(moves, game) if moves else {}, file, brief)
         try:

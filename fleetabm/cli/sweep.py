@@ -8,6 +8,7 @@ from typer import Option
 import fleetabm
 from fleetabm.cli import options as opt
 from fleetabm.cli.display import progress_bars, show_page
+from fleetabm.cli.groups import Running
 from fleetabm.errors import InputError
 from fleetabm.scenario.settings import parse_value
 
@@ -50,16 +51,8 @@ def sweep(
     ] = None,
     method: Annotated[str, _option("--method", "grid|morris|sobol", "By default a grid.")] = "grid",
     samples: Annotated[int | None, _option("--samples", "N", "By default 20 for Morris and 256 for Sobol.")] = None,
-    out: opt.Out = None,
-    years: opt.Years = None,
-    replicates: opt.Replicates = None,
-    seed: opt.Seed = None,
-    deterministic: opt.Deterministic = False,
-    workers: opt.Workers = 1,
-    scheduler: opt.Scheduler = None,
-    settings: opt.Settings = None,
-    overwrite: opt.Overwrite = False,
-    allow_python: opt.AllowPython = False,
+    *,
+    running: Running,
 ) -> None:
     """Run a scenario over a grid of values, or find which keys its results are most sensitive to."""
     from fleetabm.experiment.folder import REPORT_FILE
@@ -69,8 +62,7 @@ def sweep(
     with progress_bars() as progress:
         results = fleetabm.sweep(
             scenario, _values(vary, "--vary", method), scale=_values(scale, "--scale", method), method=method,
-            samples=samples, out=out, years=years, replicates=replicates, seed=seed, settings=opt.settings(settings),
-            workers=workers, scheduler=scheduler, deterministic=deterministic, overwrite=overwrite, progress=progress,
+            samples=samples, **running.arguments(), progress=progress,
         )  # fmt: skip
     account = SweepAccount(results)
     tables = [part for measure in account.headlines for part in account.table(measure)]
