@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fleetabm.arithmetic import ratio
 from fleetabm.economics.costs import BEFORE_SHARE, GROSS, SHADOW, SUBSIDY, Costs
 from fleetabm.kernels import Floats, Integers, appended, kernel
 from fleetabm.scenario.fleets.decisions import EXITS
@@ -57,7 +58,7 @@ class Accounts:
         _post(trips, vessels, self.costs.summed, self._distance, crew.share, crew.wage, books, self._activity)
         if pooled:
             pool, number = vessels["template"], vessels["number"]
-            part = number / np.maximum(np.bincount(pool, number)[pool], 1e-300)
+            part = ratio(number, np.bincount(pool, number)[pool])
             ours, pools = (each.view(np.float64).reshape(len(each), -1) for each in (self.books, books))
             ours += part[:, None] * pools[pool]
 

@@ -89,14 +89,12 @@ class Game:
         self.year += 1
 
     def _note_fishing(self) -> None:
-        """A fleet's F at age is the stock's, times the fleet's share of the catch."""
         fleet_of = np.array([gear.fleet for gear in all_gears(self.scenario)] + [None])
         for harvest in self._run.model.harvests:
             for stock in living([harvest.stock]):
-                by_gear = harvest.at_age[0, 0]
+                by_gear = np.array([harvest.at_age[0, 0], harvest.partial_f(stock.fishing_mortality)])
                 for fleet in (None, *self.fleets):
-                    caught = (by_gear[fleet_of == fleet] if fleet else by_gear).sum(axis=0)
-                    f = stock.fishing_mortality * caught / np.maximum(by_gear.sum(axis=0), 1e-300)
+                    caught, f = (by_gear[:, fleet_of == fleet] if fleet else by_gear).sum(axis=1)
                     self._add("fished", stock.name, {"fleet": fleet or "", "caught": caught, "f": f})
 
     def _add(self, table: str, stock: str, columns: dict[str, Any]) -> None:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fleetabm.arithmetic import ratio
 from fleetabm.biology.age_structured import AgeStructuredStock
 from fleetabm.biology.stocks import Stock
 from fleetabm.clock import Clock
@@ -104,9 +105,9 @@ class Harvest:
             self._note_density(step)
 
     def partial_f(self, stock_f: Floats) -> Floats:
-        """Each gear's highest F at age: the stock's F at age times the gear's share of the catch (FLT-17)."""
+        """(gears, ages): the stock's F at age times the gear's share of the catch (FLT-17)."""
         caught = self.at_age[0, 0]
-        return (stock_f * caught / np.maximum(caught.sum(axis=0), 1e-300)).max(axis=1)
+        return ratio(stock_f * caught, caught.sum(axis=0))
 
 
 @kernel

@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from fleetabm.arithmetic import ratio
 from fleetabm.fleet.knowledge import Knowledge
 from fleetabm.fleet.past import YEARS_KEPT
 from fleetabm.fleet.trips import Field, Trips
@@ -81,7 +82,7 @@ def _at_sea(trips: Trips, now: float, areas: int) -> Floats:
 
 def _tradition(by: Field, years_ago: int, knowledge: Knowledge) -> Floats:
     days = knowledge.past.totals(by, years_ago).days
-    return days / np.maximum(days.sum(axis=1, keepdims=True), 1e-300)
+    return ratio(days, days.sum(axis=1, keepdims=True))
 
 
 def _last_year(by: Field, amount: str, knowledge: Knowledge) -> Floats:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fleetabm.arithmetic import ratio
 from fleetabm.fleet.decisions.renewal import oldest_first
 from fleetabm.fleet.fleet import Fleet
 from fleetabm.kernels import Floats
@@ -106,7 +107,7 @@ class Capacity:
         """Where a ceiling is exceeded, the oldest vessels under it are withdrawn."""
         while over := [(sizes, room) for sizes, room in self._rooms(year, Ceiling) if room < -_SLACK * sizes.max()]:
             (sizes, room), number = over[0], self._all("number")
-            taken = oldest_first(self._all("age"), self._all("key"), sizes * number, -room) / np.maximum(sizes, 1e-300)
+            taken = ratio(oldest_first(self._all("age"), self._all("key"), sizes * number, -room), sizes)
             taken = np.minimum(np.where(self._whole(), np.ceil(taken - _SLACK / 2), taken), number)
             for fleet, numbers in zip(self._fleets, self._by_fleet(taken), strict=True):
                 fleet.retire(numbers, "withdrawn", forced=True)
@@ -117,7 +118,7 @@ class Capacity:
             return list(wishes)
         wanted, whole = np.concatenate(wishes), self._whole()
         sizes, room = np.array([each for each, _ in rooms]), np.maximum([each for _, each in rooms], 0.0)
-        fits = np.minimum(room, sizes @ wanted) / np.maximum(sizes @ wanted, 1e-300)
+        fits = ratio(np.minimum(room, sizes @ wanted), sizes @ wanted)
         admitted = np.where(whole, 0.0, wanted * np.where(sizes > 0, fits[:, None], 1.0).min(axis=0))
         room -= sizes @ admitted
         rows = np.flatnonzero(wanted * whole)

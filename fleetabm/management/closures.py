@@ -35,9 +35,7 @@ def _kinds_of_day(
     steps = np.arange(1 + max((step or 0 for _, step, _ in timing), default=0))[:, None]
     fines = [
         np.where(
-            closed_on(calendar, days) & (steps == (steps if step is None else step)),
-            np.array(fine)[year],
-            -1.0,
+            closed_on(calendar, days) & (steps == (steps if step is None else step)), np.array(fine)[year], -1.0
         ).ravel()
         for calendar, step, fine in timing
     ]

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fleetabm.arithmetic import ratio
 from fleetabm.clock import Clock, step_edges
 from fleetabm.fleet.fleet import Fleet
 from fleetabm.fleet.limits import DaysLeft
@@ -56,7 +57,7 @@ class _FleetDays:
         given, left, vessels = given[rows], fleet.limits.left.days[rows, self._number], fleet.holders[rows]
         self._given += given @ vessels
         self._used += np.maximum(given - left, 0.0) @ vessels
-        self._stopped = max(self._stopped, (left < _A_MINUTE) @ vessels / max(fleet.holders.sum(), 1e-300))
+        self._stopped = max(self._stopped, ratio((left < _A_MINUTE) @ vessels, fleet.holders.sum()))
 
     def uptake(self, rule: SeaDays, advice: float) -> Uptake:
         return Uptake(self.fleet.name, rule, "each vessel", "days", advice, self._given, self._used, self._stopped)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fleetabm.arithmetic import ratio
 from fleetabm.clock import Clock, month_and_day
 from fleetabm.experiment.valuation import Worth, fate, worth_of
 from fleetabm.fleet.covariates import MONEY_UNIT
@@ -52,7 +53,7 @@ class Access:
         if fleet.plan.open_shares is not own.shares:
             # Ground that a quota has shut is no loss to a closure.
             after = after * ~((fleet.plan.open_shares == 0) & (own.shares > 0)).any(axis=(0, 2))
-        kept = other.surviving[theirs, area, rigging] / np.maximum(own.surviving[mine, area, rigging], 1e-300)
+        kept = ratio(other.surviving[theirs, area, rigging], own.surviving[mine, area, rigging])
         shares = fate(before, after, area, weight, weight * kept)
         utility, moving = np.zeros(len(trips)), np.flatnonzero((shares.moves > 0) & (before != after).any(axis=1))
         groups = ((mine * self._width + theirs) * len(fleet.spec.riggings) + rigging)[moving]
@@ -118,7 +119,7 @@ class Access:
             # As few trips move as can, so that the days keep the luck that their own run's stock has felt.
             stays = np.minimum(np.divide(moved[own], was[own], out=np.zeros(len(trips)), where=was[own] > 0), 1.0)
             gained = np.maximum(moved - was, 0.0)
-            moved = gained * ((1 - stays) / np.maximum(gained.sum(axis=1), 1e-300))[:, None]
+            moved = gained * ratio(1 - stays, gained.sum(axis=1))[:, None]
             moved[own] += stays
         moved[own] -= 1.0
         return found[0, 0] - found[1, 0], moved

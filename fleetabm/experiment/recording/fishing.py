@@ -71,7 +71,7 @@ class FishingRecorder:
                 summary["below_blim"] = summary["ssb"] < blim
             self._add("stock", 1, year=year, stock=stock.name, **summary)
             if self._model.fleets:
-                f = harvest.partial_f(stock.fishing_mortality)
+                f = harvest.partial_f(stock.fishing_mortality).max(axis=1)
                 gears = np.flatnonzero(f)
                 fleet_of, rigging_of = (Named(names, gears) for names in self._gear_names)
                 self._add(

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from fleetabm.arithmetic import ratio
 from fleetabm.fleet.covariates import MONEY_UNIT
 from fleetabm.kernels import Floats
 
@@ -34,15 +35,11 @@ def _money(fact: str, meaning: str) -> Derived:
     return Derived((fact,), lambda value: value / MONEY_UNIT, f"1,000 of {meaning}")
 
 
-def _share(part: Floats, whole: Floats) -> Floats:
-    return part / np.maximum(whole, 1e-300)
-
-
 _CONSTANT = {"constant": Derived((), lambda: 1.0, "1")}
 DISCARDS = _CONSTANT | {
     "catch": _as_it_is("catch", "a tonne of the trip's whole catch"),
-    "undersized_share": Derived(("undersized", "catch"), _share, "the share of the catch that is too small to keep"),
-    "low_grade_share": Derived(("low_grade", "catch"), _share, "the further share that high-grading would discard"),
+    "undersized_share": Derived(("undersized", "catch"), ratio, "the share of the catch that is too small to keep"),
+    "low_grade_share": Derived(("low_grade", "catch"), ratio, "the further share that high-grading would discard"),
     "quota_used": _as_it_is("quota_used", "the share used of the fleet's tightest quota"),
 }
 COMPLIANCE = _CONSTANT | {
@@ -67,4 +64,4 @@ def remembered_cash_flow(by_year: Floats, weight: float) -> Floats:
     """
     weights = np.where(np.isnan(by_year), 0.0, weight ** np.arange(by_year.shape[1]))
     total = weights.sum(axis=1)
-    return np.where(total > 0, _share(np.nansum(weights * by_year, axis=1), total), np.nan)
+    return np.where(total > 0, ratio(np.nansum(weights * by_year, axis=1), total), np.nan)

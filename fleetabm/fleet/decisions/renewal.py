@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.special import expit
 
+from fleetabm.arithmetic import ratio
 from fleetabm.fleet.decisions.facts import RENEWAL, derive, remembered_cash_flow
 from fleetabm.fleet.decisions.utility import slopes_of
 from fleetabm.fleet.roster import Roster
@@ -114,6 +115,6 @@ class Renewing:
         alike = vessels["size_class"] == size_class
         weights = vessels["number"] * alike if vessels["number"][alike].any() else alike.astype(np.float64)
         if not (self._agents and wanted):
-            return wanted * weights / max(weights.sum(), 1e-300)
+            return ratio(wanted * weights, weights.sum())
         each, more = divmod(wanted, int(weights.sum()))
         return each * weights + oldest_first(-vessels["age"], vessels["key"], weights, more)

@@ -6,6 +6,7 @@ parameter. Without it these are TEMAS's two logits in a row (BEH-4, BEH-6).
 
 import numpy as np
 
+from fleetabm.arithmetic import ratio
 from fleetabm.fleet.covariates import RIGGING_LOGSUM, RIGGING_LOGSUM_MEANING, Covariate
 from fleetabm.fleet.decisions.logit import Gates, LinearLogit, Tables, rows_of, softmax
 from fleetabm.fleet.trips import TRIP, Field
@@ -31,7 +32,7 @@ def logsum_covariate(riggings: LinearLogit) -> dict[str, Covariate]:
 def rigging_gates(open_share: Floats) -> Gates:
     """How open each rigging is beside the freest one in its area, from (situations, areas, riggings)."""
     freest = open_share.max(axis=2, keepdims=True)
-    return Gates(np.where(freest > 0, open_share / np.maximum(freest, 1e-300), 1.0), Field.AREA.value)
+    return Gates(np.where(freest > 0, ratio(open_share, freest), 1.0), Field.AREA.value)
 
 
 def area_gates(riggings: LinearLogit, open_share: Floats, nest_parameter: Floats, gates: Floats) -> None:

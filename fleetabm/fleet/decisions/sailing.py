@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fleetabm.arithmetic import ratio
 from fleetabm.fleet.covariates import MONEY_UNIT, SEASONS, expected_revenue, season
 from fleetabm.fleet.decisions.facts import COMPLIANCE, derive
 from fleetabm.fleet.decisions.utility import slopes_of
@@ -39,7 +40,7 @@ def _last_year_per_day(knowledge: Knowledge, _: Floats) -> float:
 
 def _closed_per_day(knowledge: Knowledge, open_share: Floats) -> Floats:
     last, closed = knowledge.past.totals(Field.AREA, 1), 1 - open_share
-    return closed @ last.revenue[0] / np.maximum(closed @ last.days[0], 1e-300) / MONEY_UNIT
+    return ratio(closed @ last.revenue[0], closed @ last.days[0]) / MONEY_UNIT
 
 
 def _season(wave: Callable[[float], float], knowledge: Knowledge, _: Floats) -> float:

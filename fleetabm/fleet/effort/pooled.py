@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fleetabm.arithmetic import ratio
 from fleetabm.clock import Clock
 from fleetabm.fleet.effort.source import EffortSource
 from fleetabm.fleet.trips import Trips
@@ -54,7 +55,7 @@ class PooledEffort(EffortSource):
         """Record trips by their `count`, cut back to the days that their vessels have left (FLT-8)."""
         pools, rows, left = self._pools, trips["vessel"], self.limits.left
         trips["count"] *= self.limits.openness.surviving[trips["situation"], trips["area"], trips["rigging"]]
-        each = pools["trip_days"][rows] / np.maximum(self._numbers(), 1e-300)[rows]
+        each = ratio(pools["trip_days"][rows], self._numbers()[rows])
         for days_left, covers in zip(left.days[: self._count].T, left.covers, strict=True):
             covered = covers[trips["rigging"]]
             wanted = np.maximum(np.bincount(rows, covered * trips["count"] * each, self._count), 1e-300)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from fleetabm.arithmetic import ratio
 from fleetabm.clock import Clock
 from fleetabm.fleet.decisions.logit import Chooser
 from fleetabm.fleet.effort.pooled import PooledEffort
@@ -111,5 +112,5 @@ class SharedEffort(PooledEffort):
         if self.schedule.daily:
             return (end - start) / (1 + sails * (days - FIRST_CHANCE))
         # No vessel is at sea for longer than there is (FLT-7).
-        most = (end - start) / np.maximum(sails * days, 1e-300)
+        most = ratio(end - start, sails * days)
         return np.minimum(self._years_between(start, end) * self._pools["trips_per_year"], most)

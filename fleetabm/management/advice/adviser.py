@@ -37,10 +37,7 @@ class Adviser:
         self, scenario: Scenario, regime: str, fleets: Sequence[Fleet], harvests: Sequence[Harvest], streams: Streams
     ) -> None:
         rules = {rule.stock: rule for rule in scenario.rules_of(regime, Assessment)}
-        self.reference_points, self.stocks = (
-            scenario.nominal.reference_points,
-            list(scenario.stocks),
-        )
+        self.reference_points, self.stocks = (scenario.nominal.reference_points, list(scenario.stocks))
         self.observer = Observer(scenario, regime, fleets, harvests, rules, streams)
         self.assessors = {name: Assessor(rule, scenario) for name, rule in rules.items()}
         self.tacs: dict[tuple[str, int], list[Tac]] = {}

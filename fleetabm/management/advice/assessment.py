@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fleetabm.arithmetic import ratio
 from fleetabm.biology.whole_stock import baranov_f
 from fleetabm.kernels import Floats
 from fleetabm.management.advice.forecast import Forecast
@@ -63,7 +64,7 @@ class Assessor:
         natural = np.tile(self._natural, (len(years), 1))
         numbers, f_at_age = vpa(seen.catch, natural, *self._terminal(seen, years[-1], expected_f), *self._oldest)
         weights = (numbers if self._rule.mean_f_weighted else np.ones_like(numbers))[:, self._mean]
-        f = (f_at_age[:, self._mean] * weights).sum(axis=1) / np.maximum(weights.sum(axis=1), 1e-300)
+        f = ratio((f_at_age[:, self._mean] * weights).sum(axis=1), weights.sum(axis=1))
         fished = np.flatnonzero(f > 0)[-self._rule.pattern_years :]
         pattern = (f_at_age[fished] / f[fished, None]).mean(axis=0) if len(fished) else np.ones(len(self._ages))
         last = fished[-1] if len(fished) else -1
@@ -82,7 +83,7 @@ class Assessor:
         """The last data year's F at age, and its numbers of any age that was not caught."""
         catch, rule = seen.catch[-1], self._rule
         if rule.tuning == "survey":
-            share = np.minimum(catch / np.maximum(seen.survey[-1], 1e-300), 0.99)
+            share = np.minimum(ratio(catch, seen.survey[-1]), 0.99)
             return np.minimum(baranov_f(share, self._natural), MOST_F), seen.survey[-1]
         if self._ahead is None or self.latest is None:
             return (rule.first_f or 0.0) * self._first_pattern(catch) * seen.error[-1], 0 * catch
@@ -98,4 +99,4 @@ class Assessor:
             m = self._natural[age]
             numbers[age] = numbers[age + 1] * np.exp(m) + catch[age] * np.exp(m / 2)
             f[age] = max(np.log(numbers[age] / numbers[age + 1]) - m, 0.0)
-        return f / max(f[self._mean].mean(), 1e-300)
+        return ratio(f, f[self._mean].mean())

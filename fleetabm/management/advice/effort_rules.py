@@ -5,11 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fleetabm.arithmetic import ratio
 from fleetabm.kernels import Floats, Integers
 from fleetabm.management.advice import mixed_fisheries
 from fleetabm.management.advice.adviser import Adviser, Mask
-from fleetabm.management.advice.briefing import Briefing, Consultant
+from fleetabm.management.advice.briefing import Briefing
 from fleetabm.management.advice.harvest_rules import advised_f, yearly_cut
+from fleetabm.management.consultant import Consultant
 from fleetabm.scenario.procedures import OwnProcedure
 from fleetabm.scenario.rules.limits import SeaDays
 
@@ -124,4 +126,4 @@ class DaysAdvice:
 
 
 def _shares(amounts: Floats) -> Floats:
-    return amounts / np.maximum(amounts.sum(axis=0), 1e-300)
+    return ratio(amounts, amounts.sum(axis=0))

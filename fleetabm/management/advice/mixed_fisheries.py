@@ -2,14 +2,15 @@
 
 import numpy as np
 
+from fleetabm.arithmetic import ratio
 from fleetabm.kernels import Floats
 
 
 def fleet_catchability(partial_f: Floats, days: Floats, weights: Floats) -> Floats:
     """One fleet's F a day by stock: a weighted mean over riggings, from (riggings, stocks) and days (riggings)."""
     weights = weights * (days > 0)[:, None]
-    by_rigging = partial_f / np.maximum(days, 1e-300)[:, None]
-    return (weights * by_rigging).sum(axis=0) / np.maximum(weights.sum(axis=0), 1e-300)
+    by_rigging = ratio(partial_f, days[:, None])
+    return ratio((weights * by_rigging).sum(axis=0), weights.sum(axis=0))
 
 
 def combined_days(catchability: Floats, f_shares: Floats, advised: Floats, how: str, weights: Floats) -> Floats:
@@ -18,13 +19,13 @@ def combined_days(catchability: Floats, f_shares: Floats, advised: Floats, how: 
     A stock allows advised F x the fleet's share of F / catchability. A fleet that catches none of them gets infinity.
     """
     caught = catchability > 0
-    allowed = np.where(caught, advised * f_shares / np.maximum(catchability, 1e-300), 0.0)
+    allowed = np.where(caught, ratio(advised * f_shares, catchability), 0.0)
     if how in ("least", "most"):
         days = allowed.min(axis=1, where=caught, initial=np.inf) if how == "least" else allowed.max(axis=1)
     else:
         weights = weights * caught
         weights = np.where(weights.any(axis=1, keepdims=True), weights, caught)
-        days = (weights * allowed).sum(axis=1) / np.maximum(weights.sum(axis=1), 1e-300)
+        days = ratio((weights * allowed).sum(axis=1), weights.sum(axis=1))
     return np.where(caught.any(axis=1), days, np.inf)
 
 

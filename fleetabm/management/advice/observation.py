@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fleetabm.arithmetic import ratio
 from fleetabm.biology.age_structured import AgeStructuredStock
 from fleetabm.fishing.harvest import Harvest
 from fleetabm.fleet.fleet import Fleet
@@ -56,17 +57,15 @@ class Observer:
         self.reporting = Reporting(scenario, regime, fleets)
         self.statistics: list[Statistics] = []
         self.samples: dict[str, list[Samples]] = {name: [] for name in assessments}
-        self.reported: list[Floats] = []
 
     def start_year(self) -> None:
         stocks = [harvest.stock for _, harvest in self._assessed]
         self._census = [stock.census() for stock in stocks if isinstance(stock, AgeStructuredStock)]
 
     def end_year(self, year: int) -> None:
-        self.reported = self.reporting.reported(year)
-        landings = np.concatenate([each.sum(axis=0) for each in self.reported])
+        landings = np.concatenate([each.sum(axis=0) for each in self.reporting.reported(year)])
         true = np.concatenate([fleet.catch.sum(axis=(1, 4)) for fleet in self._fleets], axis=1)
-        price = true[2].sum(axis=0) / np.maximum(true[0].sum(axis=0), 1e-300)
+        price = ratio(true[2].sum(axis=0), true[0].sum(axis=0))
         days = np.concatenate([fleet.effort[1].sum(axis=(0, 2)) for fleet in self._fleets])
         self.statistics.append(Statistics(landings, landings.sum(axis=2) * price, days))
         for (rule, harvest), (numbers, weight, spawner_weight) in zip(self._assessed, self._census, strict=True):
@@ -93,8 +92,8 @@ class Observer:
         caught, landed = np.add.reduceat(harvest.at_age, self.first_gears, axis=2)
         discarded, true = np.maximum(caught - landed, 0.0), landed[1, :-1].sum(axis=1)
         # Fish that are reported as this stock, and are not, get the ages of those that are.
-        foreign = np.maximum(reported - true, 0.0).sum() * landed.sum(axis=1) / max(landed[1].sum(), 1e-300)
-        landed[:, :-1] *= (np.minimum(reported, true) / np.maximum(true, 1e-300))[:, None]
+        foreign = ratio(np.maximum(reported - true, 0.0).sum() * landed.sum(axis=1), landed[1].sum())
+        landed[:, :-1] *= ratio(np.minimum(reported, true), true)[:, None]
         for number, (fleet, rules) in enumerate(zip(self._fleets, self._sampling, strict=True)):
             # A regime's own rule comes after those that all regimes share, and takes their place.
             rule = next((r for r in reversed(rules) if r.stock in (None, stock) and r.in_force(year)), _PERFECT)

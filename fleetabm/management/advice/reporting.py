@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fleetabm.arithmetic import ratio
 from fleetabm.fleet.fleet import Fleet
 from fleetabm.kernels import Floats
 from fleetabm.scenario.rules.monitoring import Misreporting
@@ -41,7 +42,7 @@ class Reporting:
             total = sum(part.sum() for _, part in parts)
             for fleet, part in parts:
                 if rule.shares is None:
-                    part *= 1 - (rule.share or min(in_year(rule.tonnes or 0.0, year) / max(total, 1e-300), 1.0))
+                    part *= 1 - (rule.share or min(ratio(in_year(rule.tonnes or 0.0, year), total), 1.0))
                 else:
                     periods = [str(number + 1) for number in range(len(part))]
                     names = {"period": periods, "rigging": list(fleet.spec.riggings), "area": fleet.areas}

@@ -5,14 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from fleetabm.arithmetic import ratio
 from fleetabm.fleet.fleet import Fleet
 from fleetabm.kernels import Floats
 from fleetabm.management.advice.adviser import Adviser, Tac
-from fleetabm.management.advice.briefing import Consultant
 from fleetabm.management.advice.harvest_rules import advised_tonnes, limited
 from fleetabm.management.catch_limits.closing import Draws, draws_on
 from fleetabm.management.catch_limits.holdings import Holdings, holdings
 from fleetabm.management.catch_limits.leasing import LeaseMarket
+from fleetabm.management.consultant import Consultant
 from fleetabm.management.uptake import Uptake
 from fleetabm.randomness import Streams, lognormal
 from fleetabm.scenario.procedures import OwnProcedure
@@ -59,7 +60,7 @@ class QuotaAccount:
             weights = np.zeros(len(self.limit))
             for pools in map(self.held.pools, np.flatnonzero(hiders & self._draws).tolist()):
                 weights[pools] = self.held.shares[pools]
-            self._hidden += tonnes * weights / max(weights.sum(), 1e-300)
+            self._hidden += ratio(tonnes * weights, weights.sum())
         self._most = self.limit * lognormal(self._stream, 0, year, rule.implementation_cv) + self._hidden
         self.closed[:] = self._most == 0
         if self.market:
@@ -107,15 +108,13 @@ class QuotaAccount:
         own = (self._tac or 0.0) * held.shares
         self._held_before = held
         self._carried = np.clip((self.limit - known)[:-1], 0.0, rule.carry_over * own)
-        whole = Tac(
-            (self._tac or 0.0) / max(self._share_of_stock(), 1e-300), rule.counts, known.sum() >= 0.9 * self.limit.sum()
-        )
+        whole = Tac(ratio(self._tac or 0.0, self._share_of_stock()), rule.counts, known.sum() >= 0.9 * self.limit.sum())
         self._adviser.tacs.setdefault((rule.stock, year), []).append(whole)
         rows = []
         for number in self.members:
             fleet, pools = self._fleets[number], held.pools(number)
             vessels = fleet.holders[: held.rows[number]] if held.each_vessel else np.ones(1)
-            bound = float(self.closed[pools] @ vessels) / max(vessels.sum(), 1e-300)
+            bound = ratio(float(self.closed[pools] @ vessels), vessels.sum())
             figures = (self._advice, self.limit[pools].sum(), known[pools].sum(), bound)
             rows.append(
                 Uptake(

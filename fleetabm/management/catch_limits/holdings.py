@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fleetabm.arithmetic import ratio
 from fleetabm.fleet.fleet import Fleet
 from fleetabm.kernels import Floats, Integers
 from fleetabm.management.advice.adviser import Adviser, Mask
@@ -42,7 +43,7 @@ def holdings(rule: Quota, fleets: Sequence[Fleet], draws: Mask, areas: Mask, adv
             [each.holders * vessel_weights(each) * draw for each, draw in zip(fleets, draws, strict=True)]
         )
         first = np.where(draws, np.cumsum(rows) - rows, -1)
-        return Holdings(held / max(held.sum(), 1e-300), first, rows, ["each vessel"] * len(fleets), True)
+        return Holdings(ratio(held, held.sum()), first, rows, ["each vessel"] * len(fleets), True)
     names = [fleet.name if rule.shared_by == "fleet" else fleet.spec.country or "" for fleet in fleets]
     holders = list(dict.fromkeys(name for name, draw in zip(names, draws, strict=True) if draw))
     pool = np.array([holders.index(name) if draw else -1 for name, draw in zip(names, draws, strict=True)])

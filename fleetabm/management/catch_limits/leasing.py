@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fleetabm.arithmetic import ratio
 from fleetabm.clock import Step, share_by_step
 from fleetabm.fleet.fleet import Fleet
 from fleetabm.management.catch_limits.holdings import vessel_weights
@@ -29,7 +30,7 @@ class LeaseMarket:
         )
         season = share_by_step(by_month + 1e-300, step)
         rest = np.cumsum(season[::-1])[::-1]
-        self._share_of_rest = season / np.maximum(rest, 1e-300)
+        self._share_of_rest = ratio(season, rest)
         # Late in the year a small surplus or shortfall makes the pace swing widely, and so counts for less.
         self._speed = _YEARLY_SPEED * season * rest
         self._season, self._recent, self._excess, self._most_speed = season, np.zeros(2), 0.0, _MOST_SPEED
@@ -43,7 +44,7 @@ class LeaseMarket:
         self._next = self.price
         self._recent = self._recent * (1 - self._season[step] / 2) + (value, tonnes)
         if room > 0 and value > 0 and self._recent[1] > 0:
-            excess = min(tonnes / max(room * self._share_of_rest[step], 1e-300), 2.0) - 1
+            excess = min(ratio(tonnes, room * self._share_of_rest[step]), 2.0) - 1
             # Vessels answer a step late, so a price that overshoots must take smaller steps, or it swings for ever.
             self._most_speed *= _DAMPING if excess * self._excess < 0 else _RECOVERY
             self._most_speed, self._excess = min(max(self._most_speed, _LEAST_SPEED), _MOST_SPEED), excess

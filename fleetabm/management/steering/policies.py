@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 from fleetabm.errors import InputError
-from fleetabm.management.advice.briefing import Consultant
+from fleetabm.management.consultant import Consultant
 from fleetabm.management.steering.most_profit import most_profit
 from fleetabm.management.steering.prospects import Prospects
 from fleetabm.scenario.fleets.fleet import FleetSpec

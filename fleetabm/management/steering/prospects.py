@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from fleetabm.arithmetic import ratio
 from fleetabm.biology.stocks import LivingStock, living
 from fleetabm.economics.costs import BASES, GROSS
 from fleetabm.economics.finance import Standing
@@ -72,7 +73,7 @@ class Lookout:
     def _of_fleet(self, fleet: Fleet, gears: range, year: int, last_moves: Mapping[str, Move]) -> Prospects:
         vessels, financing, stocks = fleet.roster.vessels, fleet.financing, {}
         days = fleet.usual_days * vessels["number"]
-        parts = days / max(days.sum(), 1e-300)
+        parts = ratio(days, days.sum())
         power, cost = float(parts @ vessels["power"]), _cost_per_day(fleet, parts)
         for harvest in self._harvests:
             # (riggings, areas)
