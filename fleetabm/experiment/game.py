@@ -13,7 +13,8 @@ from fleetabm.fishing.gear import all_gears
 from fleetabm.fleet.vessel import Vessel
 from fleetabm.management.steering.helm import Players
 from fleetabm.management.steering.prospects import Prospects
-from fleetabm.scenario.rules.steering import MOST_PROFIT, Move, Steering, moves_table
+from fleetabm.scenario.rules.moves import Move, moves_table
+from fleetabm.scenario.rules.steering import MOST_PROFIT, Steering
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.stocks.age_structured import AgeStructuredStockSpec
 

@@ -26,7 +26,7 @@ from fleetabm.fleet.start import numbered, starting_knowledge
 from fleetabm.fleet.trips import Trips, branch
 from fleetabm.kernels import Floats, Integers
 from fleetabm.randomness import Streams
-from fleetabm.scenario.rules.steering import Move
+from fleetabm.scenario.rules.moves import Move
 from fleetabm.scenario.schema import Scenario
 
 _DAYS_A_YEAR = 366

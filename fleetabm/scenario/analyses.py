@@ -7,7 +7,6 @@ from pydantic import Field, model_validator
 from fleetabm.errors import InputError
 from fleetabm.scenario.rules.on_stocks import FishingMortality, in_any_regime
 from fleetabm.scenario.section import NotNegative, Positive, Section, one_of, require_known
-from fleetabm.scenario.stocks.kinds import FixedStockSpec
 from fleetabm.scenario.stocks.life_history import PatternAtAge
 
 if TYPE_CHECKING:
@@ -18,12 +17,16 @@ _MOST_POINTS = 1000
 
 
 class Threshold(Section):
-    """A level that a yearly total should stay at or above. Without `stock` or `fleet`, the total is that of all."""
+    """A level that a yearly total should stay at or above."""
 
     measure: Annotated[Measure, one_of(Measure)]
+    """The table `stock`'s `biomass` or `ssb`, or the year's `landings` or `profit`."""
     below: float
+    """In tonnes or money. A year counts if it is strictly below."""
     stock: str | None = None
+    """Whose it is. Profit by stock is that of a `fishing-mortality` rule. Default: the total of all."""
     fleet: str | None = None
+    """Whose landings or profit it is. Default: the total of all."""
 
     def check(self, place: str, scenario: "Scenario") -> None:
         stocks = list(scenario.stocks) if self.stock is None else [self.stock]
@@ -32,7 +35,7 @@ class Threshold(Section):
         if self.measure in ("biomass", "ssb"):
             if self.fleet is not None:
                 raise InputError(f"{place}: {self.measure} belongs to no fleet. Remove fleet.")
-            if not set(stocks) & set(_living(scenario)):
+            if not set(stocks) & set(scenario.living_stocks):
                 raise InputError(f"{place}: a stock of fixed catch rates has no {self.measure}. Name a living one.")
         if self.measure != "profit":
             return
@@ -44,14 +47,20 @@ class Threshold(Section):
 
 
 class YieldCurve(Section):
-    """A stock is run for `years` at each F from 0 to `max_f`. Its figures are means of the last `mean_years`."""
+    """The stock is run without fleets at each F of a grid."""
 
     max_f: Positive = 2.0
+    """The grid runs from 0 to this."""
     f_step: Positive = 0.05
+    """The spacing of the grid, which may have 3 to 1,000 steps."""
     years: Annotated[int, Field(ge=2, le=999)] = 100
+    """How long each F is run, from the scenario's start."""
     mean_years: Annotated[int, Field(ge=1)] = 20
+    """The figures are means over so many last years."""
     selectivity: PatternAtAge | None = None
+    """The pattern of F by age. Default: that of the stock's `fishing-mortality` rule, or else the stock's."""
     other_f: dict[str, NotNegative] = {}
+    """The F of other stocks. It is required where there are both fleets and predators. Default: their own rules."""
 
     @property
     def grid(self) -> list[float]:
@@ -66,7 +75,7 @@ class YieldCurve(Section):
         return self
 
     def check(self, place: str, stock: str, scenario: "Scenario") -> None:
-        others = [name for name in _living(scenario) if name != stock]
+        others = [name for name in scenario.living_stocks if name != stock]
         require_known(f"{place}.other_f", "other living stock", self.other_f, others)
         # The curve is run without the fleets, which would otherwise leave the predators unfished.
         if scenario.eaters and scenario.fleets and (missing := [name for name in others if name not in self.other_f]):
@@ -76,13 +85,9 @@ class YieldCurve(Section):
             )
 
 
-def _living(scenario: "Scenario") -> list[str]:
-    return [name for name, stock in scenario.stocks.items() if not isinstance(stock, FixedStockSpec)]
-
-
 def check_analyses(scenario: "Scenario") -> None:
     for name, threshold in scenario.thresholds.items():
         threshold.check(f"thresholds.{name}", scenario)
-    require_known("yield_curves", "living stock", scenario.yield_curves, _living(scenario))
+    require_known("yield_curves", "living stock", scenario.yield_curves, scenario.living_stocks)
     for name, curve in scenario.yield_curves.items():
         curve.check(f"yield_curves.{name}", name, scenario)

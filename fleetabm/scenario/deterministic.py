@@ -1,4 +1,4 @@
-"""A scenario with nothing left to chance (TEMAS EVAL-3)."""
+"""A scenario with nothing left to chance."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -14,14 +14,14 @@ if TYPE_CHECKING:
 
 
 def without_chance(scenario: "Scenario") -> dict[Place, Any]:
-    """The changes that turn off every draw. Most noise is a key of the schema named `cv` or ending `_cv`."""
+    """The changes that turn off every draw. Most noise is a key of the schema that ends in `_cv`."""
     changes: dict[Place, Any] = {("replicates",): 1, ("uncertainty",): Uncertainty(coefficients=False)}
     for place, section in walk(scenario):
         # Only a section's own keys count. A user's stock or coefficient may have any name.
         if not isinstance(section, Section) or place[:1] == ("uncertainty",):
             continue
         for name, value in children(section).items():
-            if name == "cv" or name.endswith("_cv"):
+            if name.endswith("_cv"):
                 changes |= {each: 0.0 for each, item in walk(value, (*place, name)) if isinstance(item, int | float)}
         if isinstance(section, FleetSpec) and section.effort == "agents":
             changes[*place, "effort"] = "shares"

@@ -5,7 +5,8 @@ import inspect
 import sys
 import textwrap
 import types
-from collections.abc import Callable, Collection
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
@@ -76,21 +77,27 @@ def _require_defined(source: str, name: str, file: str) -> None:
         raise InputError(f"{file} defines no function '{name}'. {suggestion(name, functions)}")
 
 
-def procedure_of(built_in: Collection[str]) -> PlainValidator:
-    """The validator of a field that holds one of these names, or a user's own."""
+@dataclass(frozen=True)
+class ProcedureReader:
+    """Turns the value of a key into a built-in name, or a user's own procedure."""
 
-    def validate(value: Any, info: ValidationInfo) -> str | OwnProcedure:
-        if isinstance(value, OwnProcedure) or (isinstance(value, str) and value in built_in):
+    built_in: tuple[str, ...]
+
+    def __call__(self, value: Any, info: ValidationInfo) -> str | OwnProcedure:
+        if isinstance(value, OwnProcedure) or (isinstance(value, str) and value in self.built_in):
             return value
         if callable(value):
             return OwnProcedure.of(value)
         file, _, name = str(value).rpartition(":")
         if not file.lower().endswith(".py"):
             own = "Your own is written 'file.py:function'."
-            known = f"there is no procedure '{value}'. {suggestion(str(value), built_in)}"
-            raise InputError(f"{known if built_in else f'{value!r} is no function.'} {own}")
+            known = f"there is no procedure '{value}'. {suggestion(str(value), self.built_in)}"
+            raise InputError(f"{known if self.built_in else f'{value!r} is no function.'} {own}")
         source = read_text((info.context or Files()).find(file))
         _require_defined(source, name, file)
         return OwnProcedure(name, source, file=file)
 
-    return PlainValidator(validate)
+
+def procedure_of(built_in: tuple[str, ...]) -> PlainValidator:
+    """The validator of a field that holds one of these names, or a user's own."""
+    return PlainValidator(ProcedureReader(built_in))

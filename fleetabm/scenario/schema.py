@@ -31,9 +31,9 @@ from fleetabm.scenario.stocks.assessed import with_assessments
 from fleetabm.scenario.stocks.checks import check_stock
 from fleetabm.scenario.stocks.fed import ForcedPool, Integration, Plankton, PoolEquilibrium, PoolSpec
 from fleetabm.scenario.stocks.food_checks import check_food
-from fleetabm.scenario.stocks.kinds import StockSpec
+from fleetabm.scenario.stocks.kinds import FixedStockSpec, LivingStockSpec, StockSpec
 from fleetabm.scenario.stocks.predators import PredationSolve, Predator
-from fleetabm.scenario.tables import LATITUDE, LONGITUDE, NAME, Column, table_of, valid_shapes
+from fleetabm.scenario.tables import AREA, LATITUDE, LONGITUDE, Column, table_of, valid_shapes
 from fleetabm.scenario.uncertainty import Uncertainty
 
 FORMAT_VERSION = 1
@@ -43,18 +43,26 @@ PRESCRIBED_FLEET = "prescribed"
 Kind = TypeVar("Kind", bound=Rule)
 
 _AREAS = {
-    "area": NAME,
+    "area": Column("text", meaning="Its name."),
     "lon": LONGITUDE,
     "lat": LATITUDE,
-    "size": Column(above_low=True, default=1.0),
-    "shape": Column("text", sparse=True),
+    "size": Column(above_low=True, default=1.0, meaning="In any one unit."),
+    "shape": Column("text", sparse=True, meaning="A polygon in well-known text, for maps and for diffusion."),
 }
-_PORTS = {"port": NAME, "lon": LONGITUDE, "lat": LATITUDE, "price_factor": Column(optional=True)}
+_PORTS = {
+    "port": Column("text", meaning="Its name."),
+    "lon": LONGITUDE,
+    "lat": LATITUDE,
+    "price_factor": Column(optional=True, meaning="Multiplies market prices there. Default: 1."),
+}
 _OBSERVED = {
-    "area": NAME,
-    **{name: Column() for name in ("days", "landings", "revenue")},
-    "vessels": Column("whole", optional=True),
+    "area": AREA,
+    "days": Column(meaning="Days at sea a year."),
+    "landings": Column(meaning="Tonnes a year."),
+    "revenue": Column(meaning="Money a year."),
+    "vessels": Column("whole", optional=True, meaning="How many fished there. Without it, the report hides no area."),
 }
+_LAND = {"shape": Column("text", meaning="A polygon of land in well-known text.")}
 
 
 def _located(*tables: pd.DataFrame | None) -> list[pd.DataFrame]:
@@ -72,75 +80,114 @@ def _coast_from_shapes(value: Any, info: ValidationInfo) -> Any:
 
 
 _COAST_NEEDS_POSITIONS = "it needs the areas' positions. Give them lon and lat, or leave the coast out."
-_Coast = Annotated[
-    pd.DataFrame, table_of({"shape": NAME}), BeforeValidator(_coast_from_shapes), AfterValidator(valid_shapes)
-]
+_Coast = Annotated[pd.DataFrame, table_of(_LAND), BeforeValidator(_coast_from_shapes), AfterValidator(valid_shapes)]
 
 
 class Outputs(Section):
-    """Which of the large tables are written. `observer` is the share of trips that carry an observer.
-
-    `welfare` values closures over time, by default where there is a `reference`. The report hides any figure that rests
-    on fewer than `min_vessels` vessels.
-    """
+    """What a run writes besides its usual tables."""
 
     vessels: bool = True
+    """Write each vessel's accounts."""
     logbook: bool = False
+    """Write each simulated trip of the agents, in the form that `fleetabm fit` reads."""
     population: bool = False
+    """Write numbers by step, age and area."""
     observer: Share = 0.0
+    """The share of agents' trips that carry an observer, and go into the table `observer`."""
     inspections: bool = False
+    """Write each inspected trip of the agents."""
     vessel_register: bool = False
+    """Write each agent's entry and exit, year by year."""
     welfare: bool | None = None
+    """Value closures over time. Default: only with a `reference`."""
     min_vessels: Annotated[int, Field(ge=1)] = 3
+    """The report hides any figure that rests on fewer vessels."""
 
 
 class Reference(Section):
     """The real fishery's yearly means, which the report sets beside the first regime."""
 
     first_year: Year
+    """The first year of the means."""
     last_year: Year
+    """The last year of the means."""
     areas: Annotated[pd.DataFrame, table_of(_OBSERVED, ("area",))]
+    """The means by area."""
 
 
 class Scenario(Section):
     """Everything that a run needs, validated in full."""
 
     format_version: int = FORMAT_VERSION
+    """The version of this format."""
     name: str = "scenario"
+    """The report's title. Default: the file's name."""
     synthetic: bool = False
+    """Label every output as synthetic."""
     first_year: Year
+    """The run starts on 1 January of this year."""
     years: Annotated[int, Field(ge=1, le=999)] = 10
+    """The length of the run."""
     step: Step = "month"
+    """The length of a time step."""
     replicates: Annotated[int, Field(ge=1, le=1_000_000)] = 1
+    """The runs of each regime."""
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
+    """With the replicate, it fixes every random number."""
     deterministic: bool = False
+    """Run one replicate with nothing left to chance: no noise, no draws, and agents as shares."""
     uncertainty: Uncertainty = Uncertainty()
+    """What each replicate draws."""
     sample_share: Annotated[float, Field(gt=0, le=1)] = 1.0
+    """The share of the real fleet's trips that the scenario holds. Welfare is also given for the whole fleet."""
     notes: list[str] = []
+    """Sentences for the report's list of assumptions."""
     cautions: list[str] = []
+    """Sentences shown beside the answer, in the report and the terminal."""
     areas: Annotated[pd.DataFrame, table_of(_AREAS, ("area",)), AfterValidator(valid_shapes)] = Field(
         default_factory=lambda: pd.DataFrame({"area": ["all"], "size": [1.0]})
     )
+    """The fishing grounds. Default: one, `all`."""
     ports: Annotated[pd.DataFrame, table_of(_PORTS, ("port",))] | None = None
+    """Where vessels live and land."""
     coast: _Coast | None = None
+    """Land, so that distance goes round it: a file of polygons, or this table. Default: straight lines."""
     outputs: Outputs = Outputs()
+    """Which of the large tables are written, and what the report hides."""
     stocks: Annotated[dict[str, StockSpec], Field(min_length=1)]
+    """The stocks."""
     predators: dict[str, Predator] = {}
+    """A predator that eats by size has the name of its stock. An outside one has a name of its own."""
     predation_solve: PredationSolve = PredationSolve()
+    """How closely predation by size is solved."""
     plankton: dict[str, Plankton] = {}
+    """Food for food-limited stocks."""
     integration: Integration = Integration()
+    """How closely food-limited stocks are integrated."""
     forced_pools: dict[str, ForcedPool] = {}
+    """Given biomasses that eat pools, or feed them."""
     pool_equilibrium: PoolEquilibrium | None = None
+    """Start the pools from their balance. Default: they start as given."""
     countries: dict[str, Country] = {}
+    """The fleets' countries, such as `countries.Denmark = {}`."""
     discount_rates: DiscountRates = DiscountRates()
+    """For the present value of each account."""
     fleets: Annotated[dict[str, FleetSpec], BeforeValidator(copy_fleets)] = {}
+    """The fleets."""
     reference_points: dict[str, ReferencePoints] = {}
+    """By age-structured stock: for advice, and for the report's plots of risk."""
     thresholds: dict[str, Threshold] = {}
+    """Levels whose risk is reported."""
     yield_curves: dict[str, YieldCurve] = {}
+    """By living stock: its yield against F, and MSY and other points on that curve."""
     rules: list[AnyRule] = []
+    """Those that hold in every regime."""
     regimes: Annotated[dict[str, Regime], Field(min_length=1)] = {"baseline": Regime()}
+    """What is compared, each with the first. Default: one, `baseline`."""
     reference: Reference | None = None
+    """The real fishery, which the report sets beside the first regime."""
     sources: dict[str, str] = {}
+    """The hashes of the files that a study made the scenario from."""
 
     _files: Files = PrivateAttr(default_factory=Files)
     # What this was made from: before `deterministic` took out its noise, and before a replicate's draws.
@@ -220,6 +267,11 @@ class Scenario(Section):
     @property
     def run_years(self) -> range:
         return range(self.first_year, self.first_year + self.years)
+
+    @property
+    def living_stocks(self) -> dict[str, LivingStockSpec]:
+        """All but those of fixed catch rates."""
+        return {name: stock for name, stock in self.stocks.items() if not isinstance(stock, FixedStockSpec)}
 
     @property
     def eaters(self) -> list[str]:

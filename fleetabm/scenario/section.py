@@ -99,10 +99,16 @@ class Files:
     # Or else the ids of those that do.
     checked_ids: frozenset[int] = frozenset()
 
+    def already_checked(self, table: object) -> bool:
+        return self.tables_checked or id(table) in self.checked_ids
+
+    def path_of(self, name: str | Path) -> Path:
+        """A file that was written on Windows must open elsewhere too."""
+        return self.folder / str(name).translate(_BACKSLASHES)
+
     def find(self, name: str | Path) -> Path:
         """The path that a name means. That of a table may be a folder or a pattern, or end in #SHEET."""
-        # A file written on Windows must open elsewhere too.
-        path = self.folder / str(name).translate(_BACKSLASHES)
+        path = self.path_of(name)
         if not all(file.is_file() for file, _ in named_files(path)):
             raise InputError(f"there is no file '{path}'. A relative path starts from the folder of the TOML file.")
         self.hashes[str(name)] = file_hash(path)
@@ -110,7 +116,12 @@ class Files:
 
 
 class Section(BaseModel):
-    """A table of a TOML file."""
+    """A table of a TOML file.
+
+    In a scenario, the docstrings of a section and of its keys are the text of docs/scenario-reference.md. A key's may
+    end "Default: ...", where its value does not say what happens without it. A `ClassVar` in lower case is a key that
+    is replaced by others as the file is read.
+    """
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, arbitrary_types_allowed=True)
 
@@ -119,7 +130,8 @@ class Section(BaseModel):
     def _only_known_keys(cls, data: Any) -> Any:
         for name in data if isinstance(data, Mapping) else ():
             if name not in cls.model_fields:
-                raise InputError(f"unknown key '{name}'. {suggestion(str(name), cls.model_fields)}")
+                known = [*cls.model_fields, *sorted(key for key in cls.__class_vars__ if key.islower() and key != name)]
+                raise InputError(f"unknown key '{name}'. {suggestion(str(name), known)}")
         return data
 
     @classmethod

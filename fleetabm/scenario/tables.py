@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -31,6 +31,7 @@ class Column:
     default: float | None = None
     optional: bool = False
     sparse: bool = False
+    meaning: str = ""
 
     def read(self, table: Table, name: str) -> pd.Series:
         # An empty cell may stand for a default, and a formula that failed must not pass for one.
@@ -63,20 +64,35 @@ class Column:
 
 
 NAME = Column("text")
-LONGITUDE = Column("lon", low=-180, high=360, optional=True)
-LATITUDE = Column("lat", low=-90, high=90, optional=True)
+AREA = Column("text", meaning="One of the scenario's areas.")
+LONGITUDE = Column("lon", low=-180, high=360, optional=True, meaning="Degrees east. It goes with `lat`.")
+LATITUDE = Column("lat", low=-90, high=90, optional=True, meaning="Degrees north.")
 
 
-def table_of(columns: Mapping[str, Column], unique: tuple[str, ...] = ()) -> PlainValidator:
-    """The validator of a field that holds a data frame with these columns, and no two rows alike in `unique`."""
+@dataclass(frozen=True, eq=False)
+class TableReader:
+    """Turns the value of a key into a checked data frame."""
 
-    def validate(value: Any, info: ValidationInfo) -> pd.DataFrame:
+    columns: Mapping[str, Column]
+    unique: tuple[str, ...]
+    read: Callable[[Table], pd.DataFrame] | None
+
+    def __call__(self, value: Any, info: ValidationInfo) -> pd.DataFrame:
         files = info.context or Files()
-        if isinstance(value, pd.DataFrame) and (files.tables_checked or id(value) in files.checked_ids):
+        if isinstance(value, pd.DataFrame) and files.already_checked(value):
             return value
-        return read_columns(open_rows(value, files), columns, unique)
+        table = open_rows(value, files)
+        return self.read(table) if self.read else read_columns(table, self.columns, self.unique)
 
-    return PlainValidator(validate)
+
+def table_of(
+    columns: Mapping[str, Column], unique: tuple[str, ...] = (), read: Callable[[Table], pd.DataFrame] | None = None
+) -> PlainValidator:
+    """The validator of a field that holds a data frame with these columns, and no two rows alike in `unique`.
+
+    Where the user names some of the columns, `read` does the reading, and a word in capitals stands for such a name.
+    """
+    return PlainValidator(TableReader(columns, unique, read))
 
 
 def read_columns(table: Table, columns: Mapping[str, Column], unique: tuple[str, ...] = ()) -> pd.DataFrame:

@@ -19,18 +19,29 @@ _KEYS = {
 
 
 class Parameter(Section):
-    """A key, and the distribution of its value or, with `multiply`, of a factor on it."""
+    """A key, and the distribution of its value. A draw holds for the whole replicate."""
 
     key: str
+    """A dotted path, as `--set` takes it. A `*`, a list or values by year stand for all their numbers."""
     distribution: Annotated[Distribution, one_of(Distribution)]
+    """A normal or a lognormal needs `sd` or `cv`. The others need `low` and `high`."""
     mean: float | None = None
+    """Of a normal or a lognormal: of the value itself, not its logarithm, before any bounds. Default: the scenario's
+    value."""
     sd: Positive | None = None
+    """The standard deviation, likewise."""
     cv: Positive | None = None
+    """In its place: the standard deviation over the mean."""
     low: float | None = None
+    """The lower end. It truncates a normal or a lognormal, which moves the mean. Default: no bound."""
     mode: float | None = None
+    """Of a triangular. Default: the scenario's value."""
     high: float | None = None
+    """The upper end, likewise. Default: no bound."""
     multiply: bool = False
+    """Draw a factor, by default about 1, on the scenario's values."""
     independent: bool = False
+    """Draw each of the key's numbers apart. Otherwise all take the same quantile."""
 
     @model_validator(mode="after")
     def _describes_one_distribution(self) -> Self:
@@ -88,7 +99,9 @@ def _lognormal(chance: float, mean: float, sd: float, low: float, high: float) -
 
 
 class Uncertainty(Section):
-    """Left unsaid, `coefficients` are drawn where there are several replicates."""
+    """What each replicate draws before it starts. Regimes share the draws."""
 
     coefficients: bool | None = None
+    """Draw each fitted model's coefficients from their covariance. Default: only with several replicates."""
     parameters: list[Parameter] = []
+    """The keys that are uncertain."""

@@ -96,3 +96,10 @@ def test_a_saved_scenario_needs_no_assessment(assessed, tmp_path, simulate):
 def test_what_is_lacking_is_named(load, assessed, change, keys, message):
     with pytest.raises(fleetabm.InputError, match=f"stocks.cod.*{message}"):
         load(keys, change(assessed))
+
+
+def test_a_windows_path_whose_backslash_toml_reads_as_a_new_line(assessed, tmp_path):
+    (tmp_path / "data").mkdir()
+    assessed.to_csv(tmp_path / "data" / "north.csv", index=False)
+    (tmp_path / "a.toml").write_text('first_year = 2008\nstocks.cod.assessment = "data\\north.csv"', encoding="utf-8")
+    assert fleetabm.load_scenario(tmp_path / "a.toml").stocks["cod"].last_age == 5

@@ -4,7 +4,9 @@ import pandas as pd
 import pytest
 
 import fleetabm
+from fleetabm.choice import ConditionalLogit
 from fleetabm.scenario.files import save_scenario
+from fleetabm.scenario.fleets.decisions import ExitSpec
 
 BOATS, RULES = "fleets.boats", "regimes.closure.rules"
 
@@ -111,3 +113,13 @@ def test_every_key_survives_a_save(make_rich, simulate, tmp_path):
     )
     for name, table in first.items():
         pd.testing.assert_frame_equal(table, again[name], check_exact=True)
+
+
+@pytest.mark.parametrize(("stated", "youngest"), [(None, 12), (0, 0), (5, 5)])
+def test_a_stated_min_age_takes_the_place_of_the_fitted_one_even_if_it_is_0(stated, youngest):
+    rows = pd.DataFrame({"case": [1, 1, 2, 2], "answer": ["no", "yes"] * 2, "chosen": [1, 0, 0, 1]})
+    model = (
+        ConditionalLogit.from_formula("chosen ~ 0 | 1", rows, case="case", alternative="answer").fit().fitted_model()
+    )
+    model.metadata["min_age"] = 12
+    assert ExitSpec(model=model, min_age=stated).youngest == youngest

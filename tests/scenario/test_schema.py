@@ -13,6 +13,8 @@ FISH, BOATS, RULE = "stocks.fish", "fleets.boats", "regimes.closure.rules.0"
     ("key", "value", "message"),
     [
         ("yeras", 3, "unknown key 'yeras'. Did you mean 'years'"),
+        (f"{FISH}.assesment", "cod", "unknown key 'assesment'. Did you mean 'assessment'"),
+        (f"{BOATS}.lik", "other", "unknown key 'lik'. Did you mean 'like'"),
         (f"{FISH}.growth.Linf", 3, "stocks.fish.growth: unknown key 'Linf'. Did you mean 'linf'"),
         (f"{FISH}.maturity", {"l50": 3}, "stocks.fish.maturity: give either l50 and l75"),
         (f"{FISH}.maturity", [0, 1], "maturity has 2 values. Give 6"),

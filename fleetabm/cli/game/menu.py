@@ -9,7 +9,7 @@ from fleetabm.cli.game.charts import charts
 from fleetabm.errors import InputError, suggestion
 from fleetabm.experiment.game import Game
 from fleetabm.report.game import Graph, graphs
-from fleetabm.scenario.rules.steering import SHARE, moves_table
+from fleetabm.scenario.rules.moves import SHARE, moves_table
 
 TABLES = {
     "numbers": "thousands of fish on 1 January, by age and year",

@@ -9,7 +9,7 @@ from fleetabm.errors import InputError, suggestion
 from fleetabm.management.steering.prospects import Prospects
 from fleetabm.scenario.fleets.fleet import FleetSpec
 from fleetabm.scenario.fleets.gears import LARGEST_MESH, SMALLEST_MESH
-from fleetabm.scenario.rules.steering import MOST_EFFORT, Move, next_move
+from fleetabm.scenario.rules.moves import MOST_EFFORT, Move, next_move
 
 _COMMANDS = {
     "graph": "all the graphs, or those that you name, such as: graph profit",

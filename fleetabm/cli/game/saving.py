@@ -8,7 +8,7 @@ from itertools import count
 from pathlib import Path
 
 from fleetabm.inputs.csv_text import csv_bytes
-from fleetabm.scenario.rules.steering import Move, moves_table
+from fleetabm.scenario.rules.moves import Move, moves_table
 
 
 class MovesFile:

@@ -14,7 +14,7 @@ from fleetabm.cli.game.saving import MovesFile
 from fleetabm.errors import InputError, listing
 from fleetabm.experiment.game import Game
 from fleetabm.management.steering.prospects import Prospects
-from fleetabm.scenario.rules.steering import Move, checked_moves, move_in, read_moves
+from fleetabm.scenario.rules.moves import Move, checked_moves, move_in, read_moves
 from fleetabm.scenario.section import Files
 
 Moves = dict[str, dict[int, Move]]

@@ -7,7 +7,7 @@ from fleetabm.management.uptake import Uptake
 from fleetabm.model import Fishery
 from fleetabm.scenario.rules.limits import Limit
 from fleetabm.scenario.rules.monitoring import Misreporting
-from fleetabm.scenario.rules.steering import Move
+from fleetabm.scenario.rules.moves import Move
 from fleetabm.scenario.schema import Scenario
 
 

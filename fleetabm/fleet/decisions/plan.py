@@ -20,7 +20,7 @@ from fleetabm.kernels import Floats
 from fleetabm.randomness import Streams
 from fleetabm.scenario.fleets.decisions import AreaChoiceSpec, ChoiceSpec
 from fleetabm.scenario.fleets.fleet import FleetSpec
-from fleetabm.scenario.rules.steering import Move
+from fleetabm.scenario.rules.moves import Move
 from fleetabm.scenario.section import in_scope
 
 

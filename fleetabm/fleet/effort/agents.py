@@ -16,7 +16,7 @@ from fleetabm.fleet.knowledge import Log, note
 from fleetabm.fleet.limits import DaysLeft
 from fleetabm.fleet.trips import TRIP, Field, Trips
 from fleetabm.kernels import Floats, Integers, kernel
-from fleetabm.scenario.rules.steering import Move
+from fleetabm.scenario.rules.moves import Move
 
 # Each steered year numbers its occasions afresh, above those of any unsteered one, so that no draw is used twice.
 _OCCASIONS_A_YEAR = 10**9

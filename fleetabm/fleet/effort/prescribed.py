@@ -11,7 +11,7 @@ from fleetabm.errors import InputError
 from fleetabm.fleet.effort.pooled import PooledEffort
 from fleetabm.fleet.trips import branch, trips_from
 from fleetabm.kernels import Floats
-from fleetabm.scenario.rules.steering import Move
+from fleetabm.scenario.rules.moves import Move
 
 
 @dataclass

@@ -11,7 +11,7 @@ from fleetabm.fleet.knowledge import Knowledge
 from fleetabm.fleet.limits import Limits
 from fleetabm.fleet.roster import Roster
 from fleetabm.kernels import Floats, Integers
-from fleetabm.scenario.rules.steering import Move
+from fleetabm.scenario.rules.moves import Move
 
 
 @dataclass

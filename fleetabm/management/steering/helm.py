@@ -6,7 +6,8 @@ from fleetabm.fishing.harvest import Harvest
 from fleetabm.fleet.fleet import Fleet
 from fleetabm.management.steering.policies import Policy, policy_of
 from fleetabm.management.steering.prospects import Lookout, Prospects
-from fleetabm.scenario.rules.steering import Move, Steering
+from fleetabm.scenario.rules.moves import Move
+from fleetabm.scenario.rules.steering import Steering
 from fleetabm.scenario.schema import Scenario
 
 # Given the prospects of each fleet that has a move to make, by name. A fleet that it gives no move follows its rule.

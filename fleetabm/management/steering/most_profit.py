@@ -5,7 +5,7 @@ import numpy as np
 from fleetabm.kernels import Floats
 from fleetabm.management.steering.prospects import Prospects, StockProspects
 from fleetabm.scenario.fleets.fleet import FleetSpec
-from fleetabm.scenario.rules.steering import Move
+from fleetabm.scenario.rules.moves import Move
 
 _LONGEST_FORECAST = 10
 _MESHES = (10.0, 20.0, 30.0, 40.0, 50.0, 60.0, 70.0, 80.0, 90.0, 100.0, 120.0, 140.0, 160.0, 200.0)

@@ -9,7 +9,8 @@ from fleetabm.management.steering.most_profit import most_profit
 from fleetabm.management.steering.prospects import Prospects
 from fleetabm.scenario.fleets.fleet import FleetSpec
 from fleetabm.scenario.procedures import OwnProcedure
-from fleetabm.scenario.rules.steering import MOST_PROFIT, Move, Steering, move_in, moves_of, next_move
+from fleetabm.scenario.rules.moves import Move, move_in, moves_of, next_move
+from fleetabm.scenario.rules.steering import MOST_PROFIT, Steering
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.section import in_year
 

@@ -14,7 +14,7 @@ from fleetabm.fishing.gear import KEPT_GRADED
 from fleetabm.fishing.harvest import Harvest
 from fleetabm.fleet.fleet import Fleet
 from fleetabm.kernels import Floats
-from fleetabm.scenario.rules.steering import Move
+from fleetabm.scenario.rules.moves import Move
 from fleetabm.scenario.schema import Scenario
 
 

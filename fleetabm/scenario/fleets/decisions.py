@@ -11,7 +11,7 @@ from fleetabm.clock import Step
 from fleetabm.errors import InputError
 from fleetabm.scenario.fleets.own_covariates import OwnCovariates
 from fleetabm.scenario.section import Files, NotNegative, Positive, Section, Share
-from fleetabm.scenario.tables import NAME, Column, table_of
+from fleetabm.scenario.tables import AREA, Column, table_of
 
 WINDOW_DAYS = 21.0
 MEMORY_YEARS, MEMORY_WEIGHT = 3, 0.7
@@ -68,10 +68,12 @@ def _fitted_model(value: Any, info: ValidationInfo) -> FittedModel:
 
 
 class ChoiceSpec(Section):
-    """A utility. A coefficient is named after its covariate, or `covariate:alternative` to hold for that one alone."""
+    """A decision's utility. Give either `coefficients` or `model`."""
 
     coefficients: dict[str, float] | None = None
+    """Each is named after its covariate, or `covariate:alternative` to hold for that alternative alone."""
     model: Annotated[FittedModel, PlainValidator(_fitted_model)] | None = None
+    """A fitted model, in place of given coefficients."""
 
     @property
     def record(self) -> FitRecord:
@@ -98,13 +100,16 @@ class ChoiceSpec(Section):
         return self
 
 
+_CONSTANTS = {"area": AREA, "constant": Column(low=-700, high=700, meaning="In units of utility.")}
+
+
 class AreaChoiceSpec(ChoiceSpec, OwnCovariates):
-    """`constants` are added to some areas' utility, whatever the model."""
+    """The choice of where to fish."""
 
     window_days: Positive | None = None
-    constants: (
-        Annotated[pd.DataFrame, table_of({"area": NAME, "constant": Column(low=-700, high=700)}, ("area",))] | None
-    ) = None
+    """How long a landing counts as recent. Default: the fitted model's, or else 21."""
+    constants: Annotated[pd.DataFrame, table_of(_CONSTANTS, ("area",))] | None = None
+    """Added to some areas' utility, whatever the model."""
 
     @property
     def window(self) -> float:
@@ -113,25 +118,32 @@ class AreaChoiceSpec(ChoiceSpec, OwnCovariates):
 
 
 class ParticipationSpec(ChoiceSpec):
+    """The choice to sail or to stay in port."""
+
     last_year_share: Share | None = None
+    """The share of its chances that the fleet took in the year before the run. The covariate `tradition` needs it."""
 
 
 class EffortRule(Section):
-    """After more than `losing_periods` losing periods in a row, each further one cuts effort by `factor` (BEH-16)."""
+    """TEMAS's rule of thumb, by which a size class fishes less while its trips lose money."""
 
     losing_periods: Annotated[int, Field(ge=0)]
+    """How many losing periods in a row it bears unchanged."""
     factor: Share
+    """Each further one multiplies its effort by this."""
 
 
 class RenewalSpec(ChoiceSpec):
-    """A yearly yes or no for each vessel of `min_age` or more. The rule's `share` takes the place of a logit."""
+    """A yearly yes or no for each vessel: a logit, or with `share` TEMAS's rule, which acts on each size class."""
 
     share: NotNegative | None = None
+    """In place of a logit: the share of the vessels that the rule takes, to the nearest whole vessel."""
     min_age: Annotated[int, Field(ge=0)] | None = None
+    """Younger vessels have no such choice. Default: the fitted model's, or else 0."""
 
     @property
     def youngest(self) -> int:
-        return self.min_age or self.record.min_age or 0
+        return (self.record.min_age or 0) if self.min_age is None else self.min_age
 
     def _sources(self) -> dict[str, Any]:
         return super()._sources() | {"a rule's share": self.share}
@@ -144,28 +156,42 @@ class RenewalSpec(ChoiceSpec):
         return self
 
 
-class ScrapSpec(RenewalSpec):
+class ExitSpec(RenewalSpec):
+    """A way out of the fleet: wearing out, and the base of the two that follow."""
+
     share: Share | None = None
+    """In place of a logit: the share that leaves. In `scrap` with no `min_age`, it is a share of the oldest age."""
 
 
-class DecommissionSpec(ScrapSpec):
+class DecommissionSpec(ExitSpec):
+    """Taking a buy-out, in the years when one is offered."""
+
     oldest_share: Share | None = None
+    """For the rule: this share of the oldest age goes first, then one of each age in turn. Default: 0."""
 
 
-class WithdrawSpec(ScrapSpec):
+class WithdrawSpec(ExitSpec):
+    """Leaving with no pay."""
+
     patience_years: Annotated[int, Field(ge=0)] | None = None
+    """The rule acts after more than so many years in a row of negative cash flow. Default: 0."""
 
 
 class InvestSpec(RenewalSpec):
+    """Adding a new copy of the vessel."""
+
     patience_years: Annotated[int, Field(ge=0)] | None = None
+    """The rule acts after more than so many years in a row of cash flow over `threshold`. Default: 0."""
     threshold: float | None = None
+    """For the rule: cash flow a vessel a year. Default: 0."""
 
 
 _CHANGES = {
-    "year": Column("whole"),
-    "month": Column("whole", low=1, high=12, default=1),
-    "size_class": Column("text", optional=True),
-    **{name: Column("whole", default=0) for name in ("entered", *EXITS.values())},
+    "year": Column("whole", meaning="The year of the change."),
+    "month": Column("whole", low=1, high=12, default=1, meaning="Its month."),
+    "size_class": Column("text", optional=True, meaning="It is required if the fleet has several."),
+    "entered": Column("whole", default=0, meaning="New vessels."),
+    **{name: Column("whole", default=0, meaning=f"Vessels that are {name}.") for name in EXITS.values()},
 }
 
 
@@ -173,13 +199,21 @@ class Renewal(Section):
     """How vessels leave and enter: by their own decisions each 1 January, and by a table of given `changes`."""
 
     decommission: DecommissionSpec | None = None
+    """Taking a buy-out."""
     withdraw: WithdrawSpec | None = None
-    scrap: ScrapSpec | None = None
+    """Leaving with no pay."""
+    scrap: ExitSpec | None = None
+    """Wearing out."""
     invest: InvestSpec | None = None
+    """Adding a new copy of the vessel."""
     memory_years: Annotated[int, Field(ge=1, le=50)] = MEMORY_YEARS
+    """Remembered cash flow is a mean over so many years."""
     memory_weight: Annotated[float, Field(gt=0, le=1)] = MEMORY_WEIGHT
+    """In that mean, each year weighs this much of the next."""
     oldest_age: Annotated[int, Field(ge=1)] | None = None
+    """The rules count older vessels as this age."""
     changes: Annotated[pd.DataFrame, table_of(_CHANGES)] | None = None
+    """Given numbers of vessels. The oldest leave."""
 
     @property
     def decisions(self) -> dict[str, RenewalSpec]:

@@ -1,7 +1,7 @@
 """The schema of a fleet: its vessels, their gear and costs, and how they decide."""
 
 from functools import cached_property
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from fleetabm.scenario.economics import CostItem, Crew, Finance, Taxes
 from fleetabm.scenario.fleets.decisions import AreaChoiceSpec, ChoiceSpec, EffortRule, ParticipationSpec, Renewal
 from fleetabm.scenario.fleets.gears import GearSpec, MeshSelection
 from fleetabm.scenario.section import ByMonth, NotNegative, Positive
-from fleetabm.scenario.tables import NAME, Column, table_of
+from fleetabm.scenario.tables import AREA, Column, table_of
 
 MONTH_COLUMNS = [f"month_{month}" for month in range(1, 13)]
 Trait = Literal["tonnage", "engine_power", "length"]
@@ -23,75 +23,130 @@ UNDIVIDED = "all"
 MOST_AGENTS = 2_000_000
 
 _VESSELS = {
-    "vessel": NAME,
-    "count": Column("whole", low=1, optional=True),
-    "port": Column("text", optional=True),
-    **{name: Column("text", optional=True) for name in ("size_class", "main_gear")},
-    "trips_per_year": Column(high=10_000, optional=True),
-    "trip_days": Column(above_low=True, high=366),
-    "power": Column(default=1.0),
-    "age": Column("whole", optional=True),
-    **{name: Column(above_low=True, optional=True) for name in ("tonnage", "engine_power", "length")},
-    **{name: Column(default=0.0) for name in ("crew", "cost_per_day", "fixed_cost", "purchase_price")},
-    "quota_share": Column(optional=True),
-    "last_area": Column("text", sparse=True),
-    **{name: Column(optional=True) for name in MONTH_COLUMNS},
+    "vessel": Column("text", meaning="Its name."),
+    "count": Column("whole", low=1, optional=True, meaning="3 makes the agents `name-1` to `name-3`. Default: 1."),
+    "port": Column("text", optional=True, meaning="Its home. It is required if the scenario has ports."),
+    "size_class": Column("text", optional=True, meaning="A name that costs and rules can pick. Default: `all`."),
+    "main_gear": Column("text", optional=True, meaning="A name that rules can pick. It changes no catch."),
+    "trips_per_year": Column(
+        high=10_000,
+        optional=True,
+        meaning="Its chances to sail. Leave it out, with `participation`, for a chance on each day in port. A fleet "
+        "that is always steered, or has prescribed `days`, needs none.",
+    ),
+    "trip_days": Column(above_low=True, high=366, meaning="The mean length of a trip."),
+    "power": Column(default=1.0, meaning="Standard days for each day at sea."),
+    "age": Column("whole", optional=True, meaning="In years, for a decision or a rule that goes by it."),
+    **{
+        name: Column(above_low=True, optional=True, meaning="For a rule that goes by it, in the rule's unit.")
+        for name in ("tonnage", "engine_power", "length")
+    },
+    "crew": Column(default=0.0, meaning="People aboard."),
+    "cost_per_day": Column(default=0.0, meaning="Its own operating cost, beside the fleet's `costs`."),
+    "fixed_cost": Column(default=0.0, meaning="Money a year."),
+    "purchase_price": Column(default=0.0, meaning="What a new copy of it costs."),
+    "quota_share": Column(optional=True, meaning="Its weight in a quota shared by vessel. Default: its capacity."),
+    "last_area": Column("text", sparse=True, meaning="Where it fished last."),
+    **dict.fromkeys(MONTH_COLUMNS, Column(optional=True, meaning="Its own weights, in place of the fleet's `season`.")),
 }
-_WHERE = {"area": NAME, "rigging": Column("text", optional=True)}
-_PERIOD = Column("whole", low=1, optional=True)
+_WHERE = {"area": AREA, "rigging": Column("text", optional=True, meaning="It is required if the fleet has several.")}
+_PERIOD = Column(
+    "whole",
+    low=1,
+    optional=True,
+    meaning="The step of the year, or the month where steps are days. Default: the whole year.",
+)
 _RECENT_TRIPS = {
-    "vessel": Column("text", sparse=True),
-    "port": Column("text", optional=True),
+    "vessel": Column("text", sparse=True, meaning="Its name, or empty for one that has left. Default: required."),
+    "port": Column("text", optional=True, meaning="Where it landed. Default: its home."),
     **_WHERE,
-    "landed": Column("time"),
-    "days": Column(above_low=True),
-    "revenue": Column(),
-    **{name: Column(default=0.0) for name in ("cost", "weight")},
+    "landed": Column("time", meaning="Before the run starts."),
+    "days": Column(above_low=True, meaning="Days at sea."),
+    "revenue": Column(meaning="The trip's revenue."),
+    "cost": Column(default=0.0, meaning="The trip's cost."),
+    "weight": Column(default=0.0, meaning="Tonnes landed."),
 }
-_LAST_YEAR = {"period": _PERIOD, **_WHERE, "days": Column(), "revenue": Column(), "cost": Column(default=0.0)}
-_PRESCRIBED = {
-    "year": Column("whole", optional=True),
+_LAST_YEAR = {
     "period": _PERIOD,
     **_WHERE,
-    "days": Column(optional=True),
-    "area_share": Column(high=1, optional=True),
-    "rigging_share": Column(high=1, optional=True),
-    "multiplier": Column(default=1.0),
+    "days": Column(meaning="Days at sea."),
+    "revenue": Column(meaning="Their revenue."),
+    "cost": Column(default=0.0, meaning="Their trips' costs."),
+}
+_PRESCRIBED = {
+    "year": Column("whole", optional=True, meaning="Each year of the run needs a row. Default: every year."),
+    "period": _PERIOD,
+    **_WHERE,
+    "days": Column(optional=True, meaning="Days at sea. Any beyond the fleet's capacity are cut, with a warning."),
+    "area_share": Column(high=1, optional=True, meaning="In place of `days`: the area's share of the capacity."),
+    "rigging_share": Column(high=1, optional=True, meaning="The rigging's share within that area."),
+    "multiplier": Column(default=1.0, meaning="A factor on the row's effort."),
 }
 
 
 class FleetSpec(GearSpec):
-    """Vessels of one country that share their gear, their information and their way of choosing."""
+    """Vessels of one country that share their gear, their news and their way of deciding."""
 
+    like: ClassVar[str]
+    """An earlier fleet, which gives each key that this one leaves out. It is copied as the file is read, so `--set`
+    changes only the fleet that it names."""
     country: str | None = None
+    """It is required if the scenario has `countries`."""
     effort: Literal["agents", "shares", "prescribed"] = "agents"
+    """`agents` draw their decisions. `shares` follow the probabilities with no chance, as TEMAS does. `prescribed`
+    follows `prescribed_effort`."""
     vessels: Annotated[pd.DataFrame, table_of(_VESSELS, ("vessel",))]
+    """The starting fleet."""
     vessel_multiplier: Positive = 1.0
+    """Scales the starting fleet, and the vessels that `renewal.changes` enters."""
     riggings: Annotated[dict[str, GearSpec], Field(min_length=1)] = {UNDIVIDED: GearSpec()}
+    """Each states what differs from the fleet's gear, as in `riggings.bacoma.mesh = 110`. Default: one, `all`."""
     season: ByMonth | None = None
+    """Weights that spread each vessel's chances to sail over the months. Default: even."""
     trip_days_cv: NotNegative = 0.0
+    """Lognormal noise on the length of an agent's trip."""
     catch_cv: NotNegative = 0.0
+    """Lognormal noise on the luck of an agent's trip."""
     catchability_cv: NotNegative = 0.0
+    """Normal noise on the fleet's catchability of each stock in each year."""
     prescribed_effort: Annotated[pd.DataFrame, table_of(_PRESCRIBED)] | None = None
+    """Where and when the fleet fishes, with `effort = "prescribed"`. A period or an area with no row has none."""
 
     costs: dict[str, CostItem] = {}
+    """Operating costs."""
     other_revenue: NotNegative = 0.0
+    """Money a day at sea, from species that are not modelled."""
     crew: Crew = Crew()
+    """The crew's pay."""
     taxes: Taxes = Taxes()
+    """Taxes and licences."""
     management_cost: NotNegative = 0.0
+    """What a vessel costs the treasury a year."""
     finance: Finance | None = None
+    """Loans and ruin. Default: new vessels are paid for at once."""
 
     participation: ParticipationSpec | None = None
+    """Whether to take a chance to sail. Default: each is taken."""
     effort_rule: EffortRule | None = None
+    """Less effort after losses."""
     compliance: ChoiceSpec | None = None
+    """Whether to break a closure that has a `fine`. Default: none does."""
     area_choice: AreaChoiceSpec = AreaChoiceSpec(coefficients={})
+    """Where to fish. Default: equal shares."""
     rigging_choice: ChoiceSpec | None = None
+    """Which rigging to use in that area. Default: equal shares."""
     port_choice: ChoiceSpec | None = None
+    """Where to land. Default: at home."""
     ports: Annotated[list[str], Field(min_length=1)] | None = None
+    """Those that `port_choice` chooses among. Default: all."""
     discard_choice: ChoiceSpec | None = None
+    """What to discard. Default: undersized, low-grade and over-quota fish."""
     renewal: Renewal = Renewal()
+    """Entry and exit. Default: nobody enters or leaves."""
     recent_trips: Annotated[pd.DataFrame, table_of(_RECENT_TRIPS)] | None = None
+    """The trips that vessels know of as the run starts."""
     last_year: Annotated[pd.DataFrame, table_of(_LAST_YEAR)] | None = None
+    """The fleet's totals in the year before the first."""
 
     @cached_property
     def gears(self) -> dict[str, GearSpec]:

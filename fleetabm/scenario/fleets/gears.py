@@ -14,14 +14,14 @@ SMALLEST_MESH, LARGEST_MESH = 1, 1000
 
 
 class MeshSelection(Section):
-    """Half the fish of `factor` x the mesh are held, and `range` (cm) parts the lengths of 25% and 75% (FLT-2).
-
-    `relative_range` gives it as a share of the length of 50% instead, so that it widens with the mesh.
-    """
+    """A selectivity that follows the gear's `mesh`. Give either `range` or `relative_range`."""
 
     factor: Annotated[float, Field(ge=0.5, le=20)]
+    """The length at which half are held, over the mesh."""
     range: Positive | None = None
+    """L75 - L25, in cm."""
     relative_range: Annotated[float, Field(gt=0, lt=2)] | None = None
+    """L75 - L25 as a share of L50, so that it widens with the mesh."""
 
     def at(self, mesh: float) -> Ogive:
         """The ogive of a mesh in millimetres."""
@@ -29,7 +29,7 @@ class MeshSelection(Section):
         return Ogive(l50=l50, l75=l50 + (self.range or l50 * (self.relative_range or 0.0)) / 2)
 
     def mesh_for(self, landing_size: float) -> float:
-        """The smallest mesh that lets three in four fish of this length escape (FLT-4)."""
+        """The smallest mesh that lets three in four fish of this length escape."""
         return 10 * (landing_size + (self.range or 0.0) / 2) / (1 - (self.relative_range or 0.0) / 2) / self.factor
 
     @model_validator(mode="after")
@@ -54,18 +54,29 @@ Selection = Annotated[_Curves | Annotated[MeshSelection, Tag("<mesh>")], Discrim
 
 
 class GearSpec(Section):
-    """Each dict is by stock, but for `catchability_by_area`."""
+    """A fleet states these keys once, and each of its riggings states what differs."""
 
     catchability: dict[str, ByYear] = {}
+    """By stock: the fully selected F that one standard day causes in an area of size 1. For a fixed stock, a multiplier
+    of its catch rates. Default: required."""
     catchability_by_month: dict[str, ByMonth] = {}
+    """By stock: a multiplier for each month. Default: 1."""
     catchability_by_area: dict[str, NotNegative] = {}
+    """By area: a multiplier. Default: 1."""
     biomass_exponent: dict[str, Annotated[float, Field(ge=-1, le=2)]] = {}
+    """By stock. Below 0, catch rates fall more slowly than the stock does. Default: 0."""
     creep: Annotated[float, Field(ge=-0.5, le=0.5)] | None = None
+    """The yearly rate at which catchability grows. Default: 0."""
     efficiency: NotNegative | None = None
+    """A multiplier of all its catchabilities. Default: 1."""
     mesh: Annotated[float, Field(ge=SMALLEST_MESH, le=LARGEST_MESH)] | None = None
+    """In mm, for a selectivity that goes by mesh."""
     selectivity: dict[str, Selection] = {}
+    """By stock: the share of each age that the gear holds. Default: the stock's."""
     retention: dict[str, Kept] = {}
+    """By stock: the share of each age that is kept when sorting by size. Default: 1."""
     high_grading: dict[str, Kept] = {}
+    """By stock: the share of that which is kept when high-grading. Default: 1."""
 
     def over(self, base: "GearSpec") -> "GearSpec":
         """This gear, with what it leaves unsaid taken from `base`."""

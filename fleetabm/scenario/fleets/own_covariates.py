@@ -6,26 +6,27 @@ from typing import Annotated, Any, Self
 
 import numpy as np
 import pandas as pd
-from pydantic import BeforeValidator, PlainValidator, ValidationInfo, model_validator
+from pydantic import BeforeValidator, model_validator
 
 from fleetabm.errors import InputError
+from fleetabm.inputs.table import Table
 from fleetabm.scenario.procedures import OwnProcedure, procedure_of
-from fleetabm.scenario.section import Files, Section
-from fleetabm.scenario.tables import NAME, Column, open_rows, read_columns
+from fleetabm.scenario.section import Section
+from fleetabm.scenario.tables import Column, read_columns, table_of
 
-_KEYS = {"zone": NAME, "date": Column("time")}
+_KEYS = {
+    "zone": Column("text", optional=True, meaning="Every area needs a row. Give `zone`, `date` or both."),
+    "date": Column("time", optional=True, meaning="A value holds from its date until that zone's next."),
+}
+_VALUES = Column(low=-np.inf, meaning="A column for each covariate, named in lower case.")
 
 
-def _table(value: Any, info: ValidationInfo) -> pd.DataFrame:
-    files = info.context or Files()
-    if isinstance(value, pd.DataFrame) and (files.tables_checked or id(value) in files.checked_ids):
-        return value
-    table = open_rows(value, files)
+def _read(table: Table) -> pd.DataFrame:
     names = [name.strip().casefold() for name in table.columns]
     keys = {name: column for name, column in _KEYS.items() if name in names}
     if not keys or len(keys) == len(names):
         raise InputError(f"{table.source} needs a column 'zone' or 'date' or both, and one for each covariate.")
-    return read_columns(table, {name: keys.get(name, Column(low=-np.inf)) for name in names}, tuple(keys))
+    return read_columns(table, {name: keys.get(name, _VALUES) for name in names}, tuple(keys))
 
 
 def columns_of(table: pd.DataFrame) -> list[str]:
@@ -33,13 +34,15 @@ def columns_of(table: pd.DataFrame) -> list[str]:
 
 
 class OwnCovariates(Section):
-    """Each column of `tables` but `zone` and `date` is a covariate. `functions` are `file.py:name`, by covariate."""
+    """Your own covariates of area choice."""
 
     tables: Annotated[
-        list[Annotated[pd.DataFrame, PlainValidator(_table)]],
+        list[Annotated[pd.DataFrame, table_of(_KEYS | {"COVARIATE": _VALUES}, read=_read)]],
         BeforeValidator(lambda value: value if isinstance(value, list) else [value]),
     ] = []
+    """Covariates by zone, by date or by both."""
     functions: dict[str, Annotated[OwnProcedure, procedure_of(())]] = {}
+    """By covariate: a function of an `Outlook`."""
 
     @property
     def own_names(self) -> list[str]:

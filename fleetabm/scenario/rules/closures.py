@@ -15,7 +15,7 @@ from fleetabm.errors import InputError
 from fleetabm.kernels import Floats, Integers
 from fleetabm.scenario.rules.rule import GearRule, Rule, VesselRule
 from fleetabm.scenario.section import ByYear, Share
-from fleetabm.scenario.tables import NAME, table_of, valid_shapes
+from fleetabm.scenario.tables import Column, table_of, valid_shapes
 
 # A closure's season, first date and last date.
 Calendar = tuple[str | None, date | None, date | None]
@@ -53,23 +53,38 @@ def _valid_season(season: str) -> str:
     return season
 
 
+_OUTLINE = {
+    "name": Column("text", meaning="The name of a closed ground."),
+    "shape": Column("text", meaning="A polygon in well-known text."),
+}
+
+
 class Closure(GearRule, VesselRule):
-    """Areas that vessels may not sail for. Only one with a `fine` can be broken. `outline` is only drawn on maps."""
+    """Areas that vessels may not sail for. It applies to the day of departure."""
 
     kind: Literal["closure"]
     areas: list[str] = []
+    """Those that are wholly closed."""
     partly: dict[str, Share] = {}
+    """By area: the share that is closed, such as `{ B3 = 0.4 }`."""
     everywhere: bool = False
+    """In place of those two: a closed season, or a ban on a rigging."""
     season: Annotated[str, AfterValidator(_valid_season)] | None = None
+    """The first and last closed day of each year, as `MM-DD:MM-DD`. It may cross New Year. Default: all year."""
     first_date: date | None = None
+    """The first closed day, such as `2008-06-01`. Default: no limit."""
     last_date: date | None = None
+    """The last closed day. Default: no limit."""
     effort: Literal["moves", "is-lost"] = "moves"
+    """It `moves` to what is open, or `is-lost`: vessels choose as if all were open, and those trips are cancelled."""
     ladder_step: Annotated[int, Field(ge=1, le=50)] | None = None
+    """It is in force only while the regime's ladder is on this step. Default: always."""
     fine: ByYear | None = None
+    """For a breach that is found. Default: it cannot be broken."""
     inspection_rate: Share | None = None
-    outline: Annotated[pd.DataFrame, table_of({"name": NAME, "shape": NAME}), AfterValidator(valid_shapes)] | None = (
-        None
-    )
+    """The share of trips that are inspected. It goes with `fine`."""
+    outline: Annotated[pd.DataFrame, table_of(_OUTLINE), AfterValidator(valid_shapes)] | None = None
+    """What the maps draw. It changes no result. Default: the closed areas."""
 
     @property
     def calendar(self) -> Calendar:
@@ -100,8 +115,10 @@ class Closure(GearRule, VesselRule):
 
 
 class Ladder(Rule):
-    """Climbs a step `every` so many years while the stock is assessed at or below Bpa (MGT-24)."""
+    """Climbs from step 0 while a stock is assessed at or below Bpa."""
 
     kind: Literal["ladder"]
     stock: str
+    """The stock."""
     every: Annotated[int, Field(ge=1)] = 3
+    """The years between steps."""

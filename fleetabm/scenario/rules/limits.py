@@ -17,14 +17,20 @@ OWN = "your own procedure"
 
 
 class Limit(Rule):
-    """`KEYS` gives, for each key that only some procedures use, those that do."""
+    """A quota or a limit on days keeps its given amount until its `procedure`, if it has one, has data."""
 
+    # For each key that only some procedures use, those that do.
     KEYS: ClassVar[dict[str, tuple[str, ...]]]
     procedure: str | OwnProcedure | None = None
     target_f: NotNegative | None = None
+    """The mean F that `constant-f` and `cod-plan` aim for."""
     yearly_cut: Share | None = None
+    """The share by which `cod-plan` and `stepwise` cut in a year. Default: 0.1."""
     advice_share: Share | None = None
+    """The share of an F's catch that goes to this rule's fleets and areas. Default: their share of the reported
+    landings before the first advice."""
     implementation_cv: NotNegative = 0.0
+    """Lognormal noise between the limit that is set and the one that is really kept."""
 
     @property
     def method(self) -> str | None:
@@ -44,7 +50,7 @@ _QUOTA_PROCEDURES = (*HARVEST_RULES, "cod-plan", "catch-trend")
 
 
 class Quota(Limit):
-    """The tonnes of a stock that these fleets may take in a year. A procedure starts from `tonnes`."""
+    """The tonnes of a stock that these fleets may take in a year."""
 
     KEYS = {
         "target_f": ("constant-f", "cod-plan"),
@@ -55,21 +61,38 @@ class Quota(Limit):
     }
     kind: Literal["quota"]
     stock: str
+    """The stock."""
     tonnes: ByYear
+    """The TAC, from which any procedure starts."""
     areas: Names | None = None
+    """Only trips there count, and only those areas close. Default: all."""
     counts: Literal["landings", "catch"] = "landings"
+    """`catch` counts discards too."""
     when_used_up: Literal["stop", "fish-on"] = "stop"
+    """Fleets `stop`, or `fish-on` and discard the excess."""
     procedure: Annotated[str | OwnProcedure, procedure_of(_QUOTA_PROCEDURES)] | None = None
+    """What sets the TAC each year."""
     max_cut: Share | None = None
+    """The largest share by which a procedure may cut the TAC. Default: 0.15 in `cod-plan`, and else no limit."""
     max_rise: NotNegative | None = None
+    """The largest share by which it may raise it. From 0 it may rise freely. Default: 0.15 in `cod-plan`, and else no
+    limit."""
     max_cut_lifted_above_f: Positive | None = None
+    """That floor gives way where it would mean a higher F than this. Default: never."""
     shared_by: Literal["all", "country", "fleet", "vessel"] = "all"
+    """`all` fleets draw on one pool, or each `country`, `fleet` or `vessel` has its own."""
     shares: dict[str, Share] | None = None
+    """A fixed key for countries or fleets, which sums to 1. Default: by history, with one pool in the first year."""
     history_years: Annotated[int, Field(ge=1)] | None = None
+    """Shares by history go by so many years. Default: 3."""
     history_weight: Annotated[float, Field(gt=0, le=1)] | None = None
+    """Each of those years weighs this much of the next. Default: 1."""
     history_of: Literal["landings", "value", "days"] | None = None
+    """The reported figure that they go by. Default: `landings`."""
     carry_over: Share = 0.0
+    """The share of a holder's quota that, if unused, is added to its next."""
     leasing: bool = False
+    """Vessels lease freely among themselves. It needs `shared_by = "vessel"`."""
 
     @property
     def advised_stocks(self) -> list[str]:
@@ -77,7 +100,7 @@ class Quota(Limit):
 
     def draws(self, name: str, fleet: FleetSpec) -> bool:
         """Whether a fleet is bound by it, and catches its stock."""
-        return self.binds(name, fleet) and any(self.stock in gear.catchability for gear in fleet.gears.values())
+        return self.binds(name, fleet) and self.stock in fleet.stocks_caught
 
     @model_validator(mode="after")
     def _can_be_shared_and_kept(self) -> Self:
@@ -96,7 +119,7 @@ class Quota(Limit):
 
 
 class SeaDays(Limit, GearRule, VesselRule):
-    """The most days that a vessel may spend at sea with these riggings together. A procedure starts from `days`."""
+    """The most days that a vessel may spend at sea with these riggings together."""
 
     KEYS = {
         "target_f": ("constant-f", "cod-plan"),
@@ -107,12 +130,20 @@ class SeaDays(Limit, GearRule, VesselRule):
     }
     kind: Literal["sea-days"]
     days: ByYear
+    """For each vessel. Any procedure starts from it."""
     per: Step = "year"
+    """The days start afresh so often, and those that are not used lapse."""
     procedure: Annotated[str | OwnProcedure, procedure_of((*HARVEST_RULES, "cod-plan", "stepwise"))] | None = None
+    """What sets a year's days."""
     stocks: Names | None = None
+    """Those that the procedure follows."""
     combine: Literal["landings", "value", "importance", "least", "most", "common", "by-fleet"] | None = None
+    """How the days that each stock allows make one limit. Default: `landings`."""
     importance: dict[str, Share] | None = None
+    """By stock: its weight with `combine = "importance"`, or the share of Bpa that `stepwise` aims for. Default: 1 in
+    `stepwise`."""
     rigging_weights: Literal["days", "landings", "value"] | None = None
+    """A fleet's catchability is a mean over its riggings, weighted by this. Default: `days`."""
 
     @property
     def advised_stocks(self) -> list[str]:

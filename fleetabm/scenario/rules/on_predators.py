@@ -13,10 +13,11 @@ if TYPE_CHECKING:
 
 
 class NoPredation(NatureRule):
-    """Some predators, or all, kill nothing."""
+    """Predators kill nothing, and a pool among them never starves. A food-limited stock cannot be switched off."""
 
     kind: Literal["no-predation"]
     predators: Names | None = None
+    """Predators, and pools that have a diet. Default: all."""
 
     def check(self, place: str, scenario: "Scenario") -> None:
         limited = [name for name, stock in scenario.stocks.items() if stock.kind == "food-limited"]
@@ -34,11 +35,16 @@ class NoPredation(NatureRule):
 
 
 class PredatorControl(NatureRule):
-    """Money a year that is spent on an outside predator. A regime's own rule takes the place of one that all share."""
+    """Spending on an outside predator, which is in no fleet's or country's accounts.
+
+    A regime's own rule takes the place of one that all share.
+    """
 
     kind: Literal["predator-control"]
     predator: str
+    """One that has a `halving_budget`."""
     budget: ByYear
+    """Money a year."""
 
     def check(self, place: str, scenario: "Scenario") -> None:
         outside = {name: each for name, each in scenario.predators.items() if isinstance(each, OutsidePredator)}

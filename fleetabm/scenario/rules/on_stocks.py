@@ -23,6 +23,7 @@ class StockRule(NatureRule):
     """One of a kind holds for a stock in a year. A regime's takes the place of one that all regimes share."""
 
     stock: str
+    """A living stock."""
 
     def interrupts(self, scenario: "Scenario") -> bool:
         """Whether it is a break of some years in a rule that all regimes share, and so one phase of that rule."""
@@ -46,19 +47,29 @@ class StockRule(NatureRule):
                 )
 
 
-_Factors = Annotated[pd.DataFrame, table_of({"area": Column("text", sparse=True), "factor": Column()} | MONTH_RANGE)]
+_FACTORS = {
+    "area": Column("text", sparse=True, meaning="One of the scenario's areas. Default: all."),
+    "factor": Column(meaning="A multiplier of F."),
+    **MONTH_RANGE,
+}
 
 
 class FishingMortality(StockRule):
-    """F = `f` x selectivity x the factors of the area and month, by no vessel. Its costs are for a year."""
+    """F = `f` x selectivity x factors, by no vessel. It adds to the fleets' F."""
 
     kind: Literal["fishing-mortality"]
     f: ByYear
+    """The F of an age whose selectivity is 1."""
     f_sd: NotNegative = 0.0
+    """Each year's `f` is the absolute value of a normal draw with this standard deviation."""
     selectivity: PatternAtAge | None = None
-    factors: _Factors | None = None
+    """The pattern by age, which may rise above 1. Default: the stock's."""
+    factors: Annotated[pd.DataFrame, table_of(_FACTORS)] | None = None
+    """By area and month. Rows that overlap multiply. Default: 1."""
     fixed_cost: ByYear = 0.0
+    """Money a year."""
     cost_per_f: ByYear = 0.0
+    """More money a year, for each unit of `f`."""
 
     @model_validator(mode="after")
     def _names_months(self) -> Self:
@@ -85,12 +96,15 @@ class FishingMortality(StockRule):
 
 
 class Stocking(StockRule):
-    """Thousands of hatchery fish a year, which join the recruits of `delay` years later."""
+    """Hatchery fish. They arrive with the wild recruits, at the first age, and do not crowd them."""
 
     kind: Literal["stocking"]
     numbers: ByYear
+    """Thousands a year."""
     delay: Age = 0
+    """They join the recruits of so many years later, and none dies meanwhile."""
     areas: dict[str, Share] = {}
+    """By area: shares that sum to 1. Default: as recruits are spread."""
 
     @model_validator(mode="after")
     def _releases_all(self) -> Self:

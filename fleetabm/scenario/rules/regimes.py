@@ -42,3 +42,4 @@ class Regime(Section):
     """A named set of rules. With none, vessels fish freely."""
 
     rules: list[AnyRule] = []
+    """Its own, to which the scenario's `rules` are added. Where rules meet, the tightest binds."""

@@ -16,12 +16,19 @@ if TYPE_CHECKING:
 
 
 class Rule(Section):
-    """Where a scope is left out, the rule holds for all."""
+    """Each rule has a `kind`, and holds within the scope that these keys give it.
+
+    Ladders, and rules on stocks or predators, take only the years. An assessment takes none of them.
+    """
 
     first_year: Year | None = None
+    """The first year in which it holds. Default: no limit."""
     last_year: Year | None = None
+    """The last year in which it holds. Default: no limit."""
     fleets: Names | None = None
+    """Those that it binds. Default: all."""
     countries: Names | None = None
+    """Those whose fleets it binds. Default: all."""
 
     def in_force(self, year: int) -> bool:
         return (self.first_year or 0) <= year and (self.last_year is None or year <= self.last_year)
@@ -58,15 +65,20 @@ class NatureRule(Rule):
 
 class GearRule(Rule):
     riggings: Names | None = None
+    """Those that it binds. Default: all."""
 
 
 class VesselRule(Rule):
-    """`above` and `up_to` pick the vessels on one side of some limits, such as `{ engine_power = 221 }`."""
+    """Some kinds of rule may bind only the vessels that meet all of these."""
 
     size_classes: Names | None = None
+    """Values of the vessels' column `size_class`. Default: all."""
     main_gears: Names | None = None
+    """Values of the vessels' column `main_gear`. Default: all."""
     above: dict[Trait, NotNegative] = {}
+    """Vessels above these sizes, such as `{ engine_power = 221 }`."""
     up_to: dict[Trait, NotNegative] = {}
+    """Vessels at or below these sizes."""
 
     def vessels_bound(self, fleet: FleetSpec) -> NDArray[np.bool_]:
         """For each row of the fleet's roster."""

@@ -1,16 +1,17 @@
 """The schema of an age-structured stock: in a scenario, and in a study's stock file."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import pandas as pd
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, model_validator
 
 from fleetabm.errors import InputError, listing
 from fleetabm.scenario.economics import Priced
 from fleetabm.scenario.section import SUM_TOLERANCE, ByMonth, ByYear, NotNegative, Positive, one_of
+from fleetabm.scenario.stocks.assessed import AssessmentSource
 from fleetabm.scenario.stocks.density import DensityMaturity, WeightGrowth
-from fleetabm.scenario.stocks.life_history import Age, LifeHistory, RateAtAge, ShareAtAge, Steepness
+from fleetabm.scenario.stocks.life_history import Age, AgeRange, LifeHistory, RateAtAge, ShareAtAge, Steepness
 from fleetabm.scenario.stocks.movement import (
     Distribution,
     HabitatTable,
@@ -20,7 +21,7 @@ from fleetabm.scenario.stocks.movement import (
     check_shares,
 )
 from fleetabm.scenario.stocks.recruitment import FactorTable, Inflow, Origin, RecruitmentNoise, StockRecruit
-from fleetabm.scenario.tables import NAME, Column, table_of
+from fleetabm.scenario.tables import AREA, Column, table_of
 
 FMethod = Literal["survivors", "mean-numbers", "catch"]
 
@@ -35,11 +36,13 @@ Season = Annotated[ByMonth, AfterValidator(_not_all_zero)]
 
 
 class StockFile(LifeHistory):
-    """A stock file. A study works out the stock's size and distribution from the logbook."""
+    """The file that `fleetabm study --stock` takes. The study works out the stock's size from the logbook."""
 
     format_version: Literal[1] = 1
+    """The version of this format."""
     steepness: Steepness
     current_f: Positive
+    """The whole stock's F, at the age where it is highest."""
 
     @model_validator(mode="before")
     @classmethod
@@ -50,18 +53,39 @@ class StockFile(LifeHistory):
         return data
 
 
-PRICE = Column(optional=True)
-_WHOLE = Column("whole")
-_SHARE = Column(high=1, optional=True)
+PRICE = Column(optional=True, meaning="Money a tonne there, in place of the stock's `price`.")
+_AGE = Column("whole", meaning="One of the stock's ages.")
+_YEAR = Column("whole", meaning="Each year of the run needs a row.")
+
+
+def _share(meaning: str) -> Column:
+    return Column(high=1, optional=True, meaning=meaning)
+
+
 _AREAS = {
-    "area": NAME,
-    "recruit_share": _SHARE,
-    "inflow_recruit_share": _SHARE,
-    "spawning_success": _SHARE,
-    "inflow_spawning_success": _SHARE,
+    "area": AREA,
+    "recruit_share": _share("Its share of the recruits, summing to 1. Default: by size x the first age's habitat."),
+    "inflow_recruit_share": _share("The same for fish spawned in an inflow year. Default: as in other years."),
+    "spawning_success": _share("How much its spawners count. Default: 1."),
+    "inflow_spawning_success": _share("The same in an inflow year. Default: as in other years."),
     "price": PRICE,
 }
-_START = {"age": _WHOLE, "area": Column("text", optional=True), "numbers": Column(), "wild_share": _SHARE}
+_RECRUITS = {"year": _YEAR, "recruits": Column(meaning="Thousands at the first age.")}
+_START = {
+    "age": _AGE,
+    "area": Column("text", optional=True, meaning="One of the stock's areas. Default: spread as recruits are."),
+    "numbers": Column(meaning="Thousands."),
+    "wild_share": _share("The share that is not from a hatchery. Default: 1."),
+}
+_SCHEDULE = {
+    "year": _YEAR,
+    "step": Column("whole", low=1, meaning="The step of the year."),
+    "age": _AGE,
+    "natural_mortality": Column(sparse=True, meaning="A rate a year."),
+    "fishing_mortality": Column(sparse=True, meaning="A rate a year, in every area and beside the fleets' F."),
+    "weight": Column(sparse=True, meaning="Kilograms."),
+    "maturity": Column(high=1, sparse=True, meaning="The share that is mature."),
+}
 
 
 def _each_cell_once(table: pd.DataFrame) -> pd.DataFrame:
@@ -72,53 +96,70 @@ def _each_cell_once(table: pd.DataFrame) -> pd.DataFrame:
 
 
 class AgeStructuredStockSpec(LifeHistory, Priced):
-    """A stock held as numbers (thousands) by age and area."""
+    """Numbers by age and area. Give `steepness` with `unfished_recruits`, or `stock_recruit`, or `recruits`."""
 
     kind: Literal["age-structured"] = "age-structured"
+    assessment: ClassVar[str | AssessmentSource]
+    """A stock assessment, or its path, which gives each key that the stock leaves out."""
     catch_weight: RateAtAge | None = None
+    """Kilograms in the catch. Landings, discards and quotas use it, and biomass does not. Default: as in the stock."""
     weight_growth: WeightGrowth | None = None
+    """`weight` is then the first year's, and each year class grows from it. Lengths do not change."""
     catch_weight_growth: WeightGrowth | None = None
+    """The same for `catch_weight`."""
     density_maturity: DensityMaturity | None = None
+    """Replaces `maturity` at some ages."""
     eggs: list[NotNegative] | None = None
+    """By age: the eggs of one fish, allowing for maturity and sex. The curve then reads thousands of eggs, which do not
+    follow weight. Default: it reads tonnes."""
     origin: Origin | None = None
+    """Makes hatchery fish poorer parents."""
     unfished_recruits: Positive | None = None
-    recruits: Annotated[pd.DataFrame, table_of({"year": _WHOLE, "recruits": Column()}, ("year",))] | None = None
+    """Thousands a year in the unfished stock, with no inflow, trend or larval dispersal."""
+    recruits: Annotated[pd.DataFrame, table_of(_RECRUITS, ("year",))] | None = None
+    """Given recruits. They need `initial_numbers`. Noise, trend and inflow still multiply them."""
     stock_recruit: StockRecruit | None = None
+    """A curve by its parameters."""
     recruit_lag: Age | None = None
+    """The years from spawning to recruitment. Default: `first_age`, and at least 1."""
     recruitment_trend: ByYear = 1.0
+    """A factor on recruits."""
     recruitment_noise: RecruitmentNoise | None = None
+    """In place of `recruitment_cv`: noise with a median of 1, which may be correlated."""
     recruitment_factors: FactorTable | None = None
+    """In place of either: a factor on recruits, drawn each year from these rows."""
     inflow: Inflow | None = None
+    """Years of outstanding spawning conditions."""
     recruit_season: Season | None = None
+    """In place of `recruit_month`, weights: the recruits that arrive on each month's first day. Age then counts from
+    birth, so check `t0`."""
     spawning_season: Season | None = None
+    """Weights: each month's eggs. Spawners are then the mean over that season. Default: counted on 1 January."""
     areas: Annotated[pd.DataFrame, table_of(_AREAS, ("area",))] | None = None
+    """Where the stock lives. Default: everywhere."""
     maturity_by_area: dict[str, ShareAtAge] = {}
+    """By area: its own `maturity`."""
     migration: MigrationTable | None = None
+    """Moves at the end of a month. The shares from one area, for one age and month, must sum to 1, those that stay
+    included. Where there is no row, all stay."""
     diffusion: RateAtAge | None = None
+    """In km² a year. In even habitat, variance grows by twice this a year along each axis."""
     habitat: HabitatTable | None = None
+    """Diffusing fish settle in proportion to habitat x size. Default: even."""
     distribution: Distribution | None = None
+    """Where the fish are, in place of how they move."""
     larval_dispersal_km: Positive | None = None
+    """Recruits settle round their spawners, with this standard deviation along each axis, weighted by
+    `recruit_share`."""
     f_method: Annotated[FMethod, one_of(FMethod)] = "survivors"
-    mean_f_ages: Annotated[list[Age], Field(min_length=2, max_length=2)] | None = None
+    """How the areas' F make the whole stock's: by the `survivors`, weighted by `mean-numbers`, or as the one F that
+    gives the same `catch`."""
+    mean_f_ages: AgeRange | None = None
+    """The youngest and oldest age of the results `mean_f` and `mean_z`. Default: all ages."""
     initial_numbers: Annotated[pd.DataFrame, table_of(_START), AfterValidator(_each_cell_once)] | None = None
-    schedule: (
-        Annotated[
-            pd.DataFrame,
-            table_of(
-                {
-                    "year": _WHOLE,
-                    "step": Column("whole", low=1),
-                    "age": _WHOLE,
-                    "natural_mortality": Column(sparse=True),
-                    "fishing_mortality": Column(sparse=True),
-                    "weight": Column(sparse=True),
-                    "maturity": Column(high=1, sparse=True),
-                },
-                ("year", "step", "age"),
-            ),
-        ]
-        | None
-    ) = None
+    """In place of `current_f`: the fish on the first 1 January. Those of the first age are that year's recruits."""
+    schedule: Annotated[pd.DataFrame, table_of(_SCHEDULE, ("year", "step", "age"))] | None = None
+    """Given rates, for every year of the run. Where it has no value, the life history's holds."""
 
     @property
     def lag(self) -> int:

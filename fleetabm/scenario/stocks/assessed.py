@@ -39,10 +39,15 @@ class AssessmentSource(Section):
     """Where an assessment is, and how much of it counts as recent."""
 
     path: str
+    """A folder, a Lowestoft index file or a table."""
     recent_years: Annotated[int, Field(ge=1)] | None = None
+    """How many years the rates are means of. Default: 3; in a study, as many as its reference years."""
     recruitment_years: Annotated[int, Field(ge=1)] = 10
+    """How many year classes set the level of recruitment."""
     numbers_unit: str | None = None
+    """For files that state none: `thousands`, `millions`, `billions` or `fish`. Default: `thousands`."""
     weight_unit: str | None = None
+    """For files that state none: `kg`, `g` or `lb`. Default: `kg`."""
 
     @model_validator(mode="before")
     @classmethod
@@ -78,8 +83,7 @@ def assessed_stock(
     source: AssessmentSource, files: Files, first_year: int, recent: range, fit_curve: bool = True
 ) -> AssessedStock:
     """The stock as a run finds it in `first_year`. Its rates are those of the `recent` years, or the last before."""
-    # A file written on Windows must open elsewhere too.
-    path = files.folder / source.path.replace("\\", "/")
+    path = files.path_of(source.path)
     assessment = read_assessment(path, numbers_unit=source.numbers_unit, weight_unit=source.weight_unit)
     folder = path.resolve().name if path.is_dir() else path.resolve().parent.name
     files.hashes.update({f"{folder}/{name}": digest for name, digest in assessment._hashes.items()})

@@ -11,18 +11,21 @@ from fleetabm.scenario.economics import Priced
 from fleetabm.scenario.section import NotNegative
 from fleetabm.scenario.stocks.age_structured import PRICE, AgeStructuredStockSpec
 from fleetabm.scenario.stocks.fed import FoodLimitedStockSpec, PoolSpec
-from fleetabm.scenario.tables import NAME, Column, table_of
+from fleetabm.scenario.tables import AREA, Column, table_of
+
+_AREAS = {"area": AREA, "catch_rate": Column(meaning="Tonnes a standard day."), "price": PRICE}
 
 
 class FixedStockSpec(Priced):
-    """Catch rates (tonnes a standard day) that fishing does not change: one for all areas, or a table."""
+    """Catch rates that fishing does not change. Give either `catch_rate`, which implies the kind, or `areas`."""
 
     kind: Literal["fixed"] = "fixed"
     description: str = ""
+    """Shown in the report."""
     catch_rate: NotNegative | None = None
-    areas: (
-        Annotated[pd.DataFrame, table_of({"area": NAME, "catch_rate": Column(), "price": PRICE}, ("area",))] | None
-    ) = None
+    """Tonnes a standard day, in all areas."""
+    areas: Annotated[pd.DataFrame, table_of(_AREAS, ("area",))] | None = None
+    """Catch rates by area."""
 
     @model_validator(mode="after")
     def _one_catch_rate(self) -> Self:

@@ -12,25 +12,37 @@ _NormalCv = Annotated[float, Field(ge=0, le=0.5)]
 
 
 class Growth(Section):
-    """Length (cm) = linf (1 - exp(-k (age - t0))); weight (kg) = condition weight_a length^weight_b."""
+    """Length = linf (1 - exp(-k (age - t0))), and weight = condition x weight_a x length ^ weight_b."""
 
     linf: Positive
+    """The length that fish tend to, in cm."""
     k: Positive
+    """The rate of growth, a year."""
     t0: float = 0.0
+    """The age at which length would be 0."""
     weight_a: Positive
+    """The kilograms of a fish of 1 cm."""
     weight_b: Positive = 3.0
+    """The exponent of length."""
     condition: Annotated[list[Positive], Field(min_length=12, max_length=12)] | None = None
+    """A factor on weight for each month. Default: 1."""
     k_cv: _NormalCv = 0.0
+    """Yearly normal noise that scales `k`."""
     condition_cv: _NormalCv = 0.0
+    """Yearly normal noise. The mean of this draw and that of `k_cv` scales weight."""
 
 
 class Ogive(Section):
-    """A logistic curve through 50% and 75%, either by length (cm) or by age (years)."""
+    """A logistic curve. Give either `l50` and `l75`, or `a50` and `a75`."""
 
     l50: Positive | None = None
+    """The length at 50%, in cm."""
     l75: Positive | None = None
+    """The length at 75%."""
     a50: NotNegative | None = None
+    """The age at 50%, in years."""
     a75: NotNegative | None = None
+    """The age at 75%."""
 
     @property
     def by_length(self) -> bool:
@@ -64,27 +76,44 @@ PatternAtAge = Annotated[
 ]
 Steepness = Annotated[float, Field(gt=0.2, le=1)]
 Age = Annotated[int, Field(ge=0, le=300)]
+AgeRange = Annotated[list[Age], Field(min_length=2, max_length=2)]
 
 
 class LifeHistory(Section):
-    """What holds for a stock whatever its size."""
+    """What holds for a stock whatever its size. A list has a value for each age."""
 
     description: str = ""
+    """Shown in the report."""
     illustrative: bool = False
+    """The report warns that the values are no assessment's."""
     first_age: Age = 1
+    """The age at which fish recruit."""
     last_age: Age
+    """The oldest age."""
     plus_group: bool = True
+    """Whether the last age holds all older fish. If not, they die after it."""
     natural_mortality: RateAtAge
+    """A rate a year, without what the scenario's predators eat."""
     growth: Growth | None = None
+    """Length and weight at age. Either this or `weight` is required."""
     weight: RateAtAge | None = None
+    """Kilograms, in place of the weights that `growth` gives."""
     maturity: ShareAtAge
+    """The share that is mature."""
     selectivity: ShareAtAge
+    """The share that is open to fishing, where a gear or a rule has no selectivity of its own."""
     steepness: Steepness | None = None
+    """Of a Beverton-Holt curve: the share of unfished recruits that a fifth of the unfished spawners make."""
     recruitment_cv: NotNegative = 0.0
+    """Yearly lognormal noise on recruits, with a mean of 1."""
     recruit_month: Annotated[int, Field(ge=1, le=12)] | None = None
+    """All recruits arrive on its first day. Age counts from 1 January. Default: 1."""
     current_f: NotNegative | None = None
+    """The stock starts at the equilibrium of this fully selected F, in every area. Default: unfished."""
     f_before_spawning: PartAtAge = 0.0
+    """The share of the year's F that comes before spawning."""
     m_before_spawning: PartAtAge = 0.0
+    """The share of the year's M that comes before spawning."""
 
     @property
     def dies_before_spawning(self) -> bool:

@@ -10,28 +10,42 @@ from pydantic import model_validator
 from fleetabm.errors import InputError
 from fleetabm.kernels import Floats, Integers
 from fleetabm.scenario.section import SUM_TOLERANCE, NotNegative, Section
-from fleetabm.scenario.tables import NAME, Column, table_of
+from fleetabm.scenario.tables import AREA, Column, table_of
 
 MONTHS = range(1, 13)
 
-_END = Column(sparse=True)
-_AGES = {"first_age": _END, "last_age": _END}
-MONTH_RANGE = {"first_month": _END, "last_month": _END}
+_AGES = {
+    "first_age": Column(sparse=True, meaning="The youngest age that the row covers. Default: the stock's first."),
+    "last_age": Column(sparse=True, meaning="The oldest. Default: the stock's last."),
+}
+MONTH_RANGE = {
+    "first_month": Column(sparse=True, meaning="The first month that the row covers, from 1 to 12. Default: 1."),
+    "last_month": Column(sparse=True, meaning="The last. Months may run across New Year. Default: 12."),
+}
+_MIGRATION = {
+    "from": Column("text", meaning="The area that fish leave."),
+    "to": Column("text", meaning="The area that they reach, which is the same for those that stay."),
+    "share": Column(high=1, meaning="The share that moves at the end of each of the row's months."),
+}
+_HABITAT = {"area": AREA, "habitat": Column(meaning="In any unit. No fish enter an area that has 0, or no row.")}
+_SHARES = {"area": AREA, "share": Column(high=1, meaning="The share of the age's fish that is there.")}
 
-MigrationTable = Annotated[
-    pd.DataFrame, table_of({"from": NAME, "to": NAME, "share": Column(high=1)} | _AGES | MONTH_RANGE)
-]
-HabitatTable = Annotated[pd.DataFrame, table_of({"area": NAME, "habitat": Column()} | _AGES)]
-ShareTable = Annotated[pd.DataFrame, table_of({"area": NAME, "share": Column(high=1)} | _AGES | MONTH_RANGE)]
+MigrationTable = Annotated[pd.DataFrame, table_of(_MIGRATION | _AGES | MONTH_RANGE)]
+HabitatTable = Annotated[pd.DataFrame, table_of(_HABITAT | _AGES)]
+ShareTable = Annotated[pd.DataFrame, table_of(_SHARES | _AGES | MONTH_RANGE)]
 
 
 class Distribution(Section):
-    """Where each age is in each month. `low_shares` hold while the spawning biomass is at most `low_ssb`."""
+    """Where each age is in each month, in place of how it moves."""
 
     shares: ShareTable
+    """They must sum to 1 for every age and month. A step of several months has their mean."""
     low_shares: ShareTable | None = None
+    """Those that hold in a year whose spawning biomass on 1 January is at most `low_ssb`."""
     low_ssb: NotNegative | None = None
+    """In tonnes."""
     high_ssb: NotNegative | None = None
+    """In place of a switch, blend the two tables in a straight line from `low_ssb` up to this."""
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -68,7 +82,7 @@ def covered(place: str, table: pd.DataFrame, what: str, span: range) -> NDArray[
 
 
 def check_migration(table: pd.DataFrame, ages: range) -> None:
-    """Refuse rows that overlap, and shares that would make or lose fish (TEMAS ERR-12)."""
+    """Refuse rows that overlap, and shares that would make or lose fish."""
     by_age, by_month = covered("migration", table, "age", ages), covered("migration", table, "month", MONTHS)
     row, age, month = np.nonzero(by_age[:, :, None] & by_month[:, None, :])
     moves = table.iloc[row].assign(row=row + 1, age=age + ages[0], month=month + 1)

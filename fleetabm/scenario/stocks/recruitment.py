@@ -17,14 +17,24 @@ _MOST_VARIANCE = 25
 
 
 class StockRecruit(Section):
-    """A curve from tonnes of spawners to thousands of recruits, by its parameters (TEMAS BIO-13 to 16)."""
+    """A curve from S, the tonnes of spawners, to thousands of recruits. It takes `p1` and `p2`.
+
+    A Beverton-Holt curve takes any two of three: `p1`, `max_recruits`, and `p2` or `half_spawners`.
+    """
 
     curve: Annotated[CurveName, one_of(CurveName)]
+    """In that order: `p1 S / (1 + p2 S)`; `p2 min(1, S / p1)`; `p1 S exp(-p2 S)`; and `p1 S (1 - p2 S)^p3`, or 0 where
+    the bracket is negative."""
     p1: Positive | None = None
+    """The slope at the origin, or the S at which a hockey stick bends."""
     p2: float | None = None
+    """The strength of density dependence, or a hockey stick's ceiling. It is above 0, or has the sign of `p3`."""
     p3: float | None = None
+    """The exponent of a Deriso-Schnute curve."""
     max_recruits: Positive | None = None
+    """A Beverton-Holt curve's ceiling, `p1 / p2`."""
     half_spawners: Positive | None = None
+    """The S that gives half of that ceiling, `1 / p2`."""
 
     @property
     def parameters(self) -> tuple[float, float]:
@@ -60,12 +70,16 @@ class StockRecruit(Section):
 
 
 class RecruitmentNoise(Section):
-    """Lognormal noise whose median is 1. `variance` is that of each year's normal draw."""
+    """A lognormal factor on recruits, whose median is 1."""
 
     variance: NotNegative
+    """Of each year's normal draw."""
     mode: Annotated[NoiseMode, one_of(NoiseMode)] = "random"
+    """`random` draws the factor. `median` holds it at 1, and `mean` at its long-run mean."""
     moving_average: Annotated[float, Field(ge=-1, le=1)] = 0.0
+    """The part of last year's draw that is added to this year's."""
     autocorrelation: Annotated[float, Field(gt=-1, lt=1)] = 0.0
+    """The part of last year's log factor that carries over."""
 
     @property
     def long_run_variance(self) -> float:
@@ -88,29 +102,41 @@ def _can_be_drawn(table: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
-FactorTable = Annotated[
-    pd.DataFrame, table_of({"factor": Column(), "frequency": Column(default=1.0)}), AfterValidator(_can_be_drawn)
-]
+_FACTORS = {
+    "factor": Column(meaning="A multiplier of a year's recruits."),
+    "frequency": Column(default=1.0, meaning="The row is drawn in proportion to it."),
+}
+FactorTable = Annotated[pd.DataFrame, table_of(_FACTORS), AfterValidator(_can_be_drawn)]
 
 
 class Origin(Section):
-    """The share of their eggs that count, for each kind of pair. `plus_group` is how its wild share is kept."""
+    """How well hatchery and wild fish breed. Mature fish pair at random within their area."""
 
     hatchery_pairs: Share = 1.0
+    """The share of `eggs` that count, for two hatchery fish."""
     mixed_pairs: Share = 1.0
+    """The same for a hatchery fish and a wild one."""
     wild_pairs: Annotated[float, Field(gt=0, le=1)] = 1.0
+    """The same for two wild fish."""
     plus_group: Annotated[PlusGroupOrigin, one_of(PlusGroupOrigin)] = "pooled"
+    """`pooled` keeps count of the plus group's wild fish. `youngest` gives it the wild share of its youngest."""
 
 
 class Inflow(Section):
-    """Years of outstanding spawning conditions, drawn or given (TEMAS BIO-17, 18)."""
+    """Years of outstanding spawning conditions. Give either `every` or `years`."""
 
     every: Annotated[float, Field(ge=1, le=1000)] | None = None
+    """A year has an inflow with the chance 1 / this."""
     autocorrelation: Annotated[float, Field(ge=0)] = 0.0
+    """After an inflow, that chance is (1 + this) / `every`."""
     shared: bool = True
+    """Stocks draw the same numbers, so those with equal settings have the same inflow years."""
     regular: bool = False
+    """Draw nothing: space inflow years evenly, at their long-run frequency, counting from the year 0."""
     years: Annotated[list[Year], Field(min_length=1)] | None = None
+    """The inflow years."""
     recruit_factor: Positive = 1.0
+    """Multiplies the recruits that were spawned in an inflow year."""
 
     @model_validator(mode="after")
     def _drawn_or_given(self) -> Self:
