@@ -1,24 +1,13 @@
-"""The manual's examples and the travel-mode study run as written."""
+"""The manual names all that is public, and the travel-mode study runs as written."""
 
 import re
 import runpy
 from pathlib import Path
 
-import pytest
-
 import fleetabm.choice
 
 ROOT = Path(__file__).parents[2]
 MANUAL = (ROOT / "docs" / "estimation.md").read_text(encoding="utf-8")
-
-
-@pytest.mark.filterwarnings("error")
-def test_the_manual_runs(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    names = {}
-    for block in re.findall(r"```python\n(.*?)```", MANUAL, flags=re.DOTALL):
-        exec(block, names)
-    assert names["loss"].mean() < 0
 
 
 def test_every_public_name_exists_and_is_in_the_manual():

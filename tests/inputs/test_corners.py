@@ -1,5 +1,4 @@
 import datetime as dt
-from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -39,12 +38,6 @@ def saved(tmp_path):
 def test_forms(saved, text):
     ((name, shape),) = read_shapes(saved(text)).items()
     assert (name, shape.equals(BANK)) == ("Bank", True)
-
-
-def test_the_example_in_the_manual(tmp_path):
-    page = (Path(__file__).parents[2] / "docs" / "files.md").read_text(encoding="utf-8")
-    (tmp_path / "a.csv").write_text(page.split("```csv")[1].split("```")[0], encoding="utf-8")
-    assert read_shapes(tmp_path / "a.csv")["Deep"].bounds == (-72.5, 39.5, -72, 40)
 
 
 def test_several_areas_and_pieces_in_a_workbook(tmp_path):

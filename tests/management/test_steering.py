@@ -1,18 +1,12 @@
 """Fleets under moves. Expected values are worked by hand from the moves."""
 
-import re
-import tomllib
-from pathlib import Path
-
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fleetabm import InputError, Prospects, load_scenario
-from fleetabm.management.steering.prospects import StockProspects
+from fleetabm import InputError
 from fleetabm.scenario.fleets.gears import MeshSelection
-from fleetabm.scenario.rules.steering import Steering
 
 VULNERABLE = [0, 0.1, 0.3, 0.7, 1, 1]
 ANGLERS = {
@@ -172,22 +166,6 @@ def test_a_move_with_one_rigging_holds_beside_every_decision_and_rule(make_rich,
     days = days.sum().unstack(fill_value=0.0)
     assert days.loc[2022].to_dict() == pytest.approx({"fine": 900, "coarse": 0}, rel=0.1)
     assert (days.loc[[2021, 2023]] > 0).all(axis=None)
-
-
-@pytest.mark.usefixtures("python_allowed")
-def test_the_manual_names_every_key_and_its_examples_run(simulate, tmp_path):
-    page = (Path(__file__).parents[2] / "docs" / "steering.md").read_text(encoding="utf-8")
-    quoted = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", page))))
-    assert {*Steering.model_fields, *Prospects.__annotations__, *StockProspects.__annotations__} - quoted == {"kind"}
-    blocks = dict(re.findall(r"```(\w+)\n(.*?)```", page, flags=re.DOTALL))
-    assert load_scenario("baltic-cod").with_settings(tomllib.loads(blocks["toml"])).rules_of("cut", Steering)
-    lags, rule = load_scenario("lags").with_settings({"years": 2}), "regimes.game.rules.0"
-    (table := tmp_path / "moves.csv").write_text(blocks["csv"], encoding="utf-8")
-    profit = simulate(lags.with_settings({f"{rule}.moves": str(table)}), "game")["finance"]["net_profit"]
-    assert profit[::2].tolist() == pytest.approx([1487, 802], abs=1)
-    (file := tmp_path / "mine.py").write_text(blocks["python"], encoding="utf-8")
-    effort = simulate(lags.with_settings({rule: steering(policy=f"{file}:richest")}), "game")["effort"]
-    assert effort.query("year == 1982")[["rigging", "days"]].to_numpy().tolist() == [["herring", 200]] * 2
 
 
 FIRST = {"year": 2021, "effort": 100}

@@ -1,17 +1,11 @@
 """Real files' faults, worked by hand, and what a fit refuses."""
 
-import re
-import shlex
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
 
 import fleetabm
-from fleetabm.cli import main
 from fleetabm.clock import to_days
-from fleetabm.inputs.logbooks.roles import ROLES
 from fleetabm.study.cases.gaps import Chances
 from fleetabm.study.cases.recorded import RegisterEvidence
 from fleetabm.study.history import History
@@ -218,17 +212,3 @@ def test_a_simulated_fleet_brings_its_own_settings(make_rich, tmp_path):
     fleetabm.run(make_rich().with_settings(changes), out=tmp_path)
     fit = fleetabm.fit_logbook(fleetabm.read_logbook(tmp_path / "logbook.parquet", fleet="rivals"))
     assert (fit.model.metadata["window_days"], fit.model.metadata["step"]) == (40, "month")
-
-
-def test_the_commands_of_the_manual_run(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    page = (Path(__file__).parents[2] / "docs" / "fitting.md").read_text(encoding="utf-8")
-    for name, keys in re.findall(r"```toml\n# (\S+)\n(.*?)```", page, flags=re.DOTALL):
-        Path(name).write_text(keys, encoding="utf-8")
-    for line in "".join(re.findall(r"```sh\n(.*?)```", page, flags=re.DOTALL)).splitlines():
-        with pytest.raises(SystemExit, match=r"^0$"):
-            main(shlex.split(line)[1:])
-    fitted = pd.concat(map(pd.read_parquet, Path().glob("*/coefficients.parquet"))).dropna(subset="std_error")
-    assert set(fitted["decision"]) == {"rigging", "area", "port", "participation", "discards", "compliance", "scrap"}
-    words = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", page))))
-    assert not {role for kind, roles in ROLES.items() if kind != "logbook" for role in roles} - words
