@@ -198,7 +198,7 @@ class Table:
         with self._reading(column) as cells:
             numbers, moments, text = by_type(cells)
             text = text[~matches(text, r"-9+|0|0000-00-00.*")]
-            counted, notes = times_from_numbers(numbers[~numbers.isin([0, *MISSING_CODES])])
+            numbered, notes = times_from_numbers(numbers[~numbers.isin([0, *MISSING_CODES])])
             parsed, assumed = parse_times(text, self.date_order, lambda: self._shown_elsewhere(order_shown))
             if moments.dtype == object:
                 refuse(~moments.map(lambda cell: isinstance(cell, datetime.date)).astype(bool), NOT_A_DATE)
@@ -221,7 +221,7 @@ class Table:
             notes.append("have time zones, and were converted to UTC")
         for note in notes + assumed:
             self._note(f"The dates in '{cells.name}' {note}.")
-        return joined(cells, "datetime64[s]", counted, parsed, typed)
+        return joined(cells, "datetime64[s]", numbered, parsed, typed)
 
     @_by_file
     def times_of_day(self, column: str) -> pd.Series:

@@ -37,6 +37,14 @@ def test_negatives(cell):
     assert column(cell).numbers("x")[0] == -1200.5
 
 
+def test_plain_digits_are_still_read_by_their_mark():
+    assert column("1.250", "7.5").numbers("x").tolist() == [1.25, 7.5]
+    assert column("1.250", "7", decimal=".").numbers("x").tolist() == [1.25, 7]
+    assert column("1.250", "7", decimal=",").numbers("x").tolist() == [1250, 7]
+    with pytest.raises(InputError, match="as its decimal mark"):
+        column("1.250", "7.5", decimal=",").numbers("x")
+
+
 def test_missing_values():
     table = column("NA", "", "#N/A", "null", ".", "#DIV/0!")
     assert table.numbers("x").isna().all()

@@ -87,7 +87,8 @@ def _cells(text: str, lines: int, source: str, notes: list[str]) -> tuple[pd.Dat
             f"{source}, row {surplus.idxmax()}: there are more cells than the {len(names)} in the header (row "
             f"{header + 1}). Put quotes round values that contain {separator!r}, or give every column a name."
         )
-    _refuse_open_quotes(cells, separator, source)
+    if '"' in text:
+        _refuse_open_quotes(cells, separator, source)
     return cells.iloc[:, : len(names)].set_axis(names, axis=1), separator
 
 

@@ -107,6 +107,8 @@ def _data_rows(cells: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
         if wanted.any():
             first = first.mask(wanted, column[wanted].astype(str).astype(TEXT))
         repeated &= (column == name).astype(bool)
+        if not (first.hasnans or repeated.any()):
+            break
     wide = cells.shape[1] > 2
     lone = (count == 1) & wide & ~matches(first, r"[-+\d.,]+")
     set_apart = cells.index.to_series().diff() > 1

@@ -41,12 +41,19 @@ def refuse(wrong: pd.Series, problem: str) -> None:
 
 def is_missing(text: pd.Series) -> pd.Series:
     """Which cells are blank, or hold a word for a missing value."""
-    return text.isna() | text.str.lower().isin(_MISSING)
+    return text.isna() | _among(pc.utf8_lower(pa.array(text.astype(TEXT))), _MISSING)
 
 
 def has_failed(cells: pd.Series) -> pd.Series:
     """Which cells hold a spreadsheet's error. #N/A is not one, since people write it for a missing value."""
+    if cells.dtype == TEXT:
+        return pd.Series(_among(pa.array(cells), _FAILED.split()), cells.index)
     return cells.isin(_FAILED.split()) if cells.dtype.kind == "O" else pd.Series(False, cells.index)
+
+
+def _among(text: pa.Array, words: list[str]) -> np.ndarray:
+    """pandas' own `isin` converts the words one by one, which takes longer than a small column does."""
+    return pc.is_in(text, pa.array(words, text.type)).to_numpy(zero_copy_only=False)
 
 
 def lone_code(values: pd.Series) -> int | None:
@@ -71,7 +78,8 @@ def extract(text: pd.Series, pattern: str) -> pd.DataFrame:
 
 def as_floats(digits: pd.Series) -> pd.Series:
     """Plain numbers with a decimal point, where an empty cell is 0."""
-    values = pc.cast(pa.array(digits.mask(digits == "", "0")), pa.float64())
+    text = pa.array(digits)
+    values = pc.cast(pc.if_else(pc.equal(text, ""), "0", text), pa.float64())
     return pd.Series(values.to_numpy(zero_copy_only=False), index=digits.index)
 
 
@@ -100,12 +108,15 @@ def by_type(cells: pd.Series) -> tuple[pd.Series, pd.Series, pd.Series]:
         present = kinds.unique()
         number = kinds.isin([kind for kind in present if issubclass(kind, Real | Decimal)])
         moment = kinds.isin([k for k in present if issubclass(k, datetime.date | datetime.time | datetime.timedelta)])
+        numbers, moments, others = cells[number], cells[moment], cells[~number & ~moment]
     else:
-        number = pd.Series(cells.dtype.kind in "iufb", index=cells.index)
-        moment = pd.Series(cells.dtype.kind in "Mm", index=cells.index)
-    text = as_text(cells[~number & ~moment])
-    numbers = cells[number].astype(float) if number.any() else pd.Series(dtype=float)
-    return numbers, cells[moment] if moment.any() else pd.Series(dtype="datetime64[s]"), text[~is_missing(text)]
+        none, number, moment = cells.iloc[:0], cells.dtype.kind in "iufb", cells.dtype.kind in "Mm"
+        numbers, moments, others = (cells if own else none for own in (number, moment, not (number or moment)))
+    return (
+        numbers.astype(float) if len(numbers) else pd.Series(dtype=float),
+        moments if len(moments) else pd.Series(dtype="datetime64[s]"),
+        (text := as_text(others))[~is_missing(text)] if len(others) else pd.Series(dtype=TEXT),
+    )
 
 
 def joined(cells: pd.Series, dtype: str, *parts: pd.Series) -> pd.Series:

@@ -3,10 +3,8 @@
 from collections.abc import Callable
 
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
-from fleetabm.inputs.values.cells import matches, refuse
+from fleetabm.inputs.values.cells import as_floats, matches, refuse
 
 _SPACE = " \N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}"
 _GROUPING = _SPACE + "'\N{RIGHT SINGLE QUOTATION MARK}"
@@ -28,6 +26,8 @@ def parse_numbers(text: pd.Series, decimal: str | None, settle: Callable[[], str
 
     `settle` is asked for the mark when the cells read both ways, as 1,234 does.
     """
+    if _are_plain(text, decimal):
+        return as_floats(text)
     bare = text
     if not matches(text, r"[-+\d.,eE]*\d").all():
         _refuse_mixed_currencies(text)
@@ -47,9 +47,18 @@ def parse_numbers(text: pd.Series, decimal: str | None, settle: Callable[[], str
         decimal = "." if fits["."].sum() >= fits[","].sum() else ","
         refuse(~fits[decimal], f"does not have the decimal mark '{decimal}' of other cells. Use one mark throughout.")
     plain = bare.str.replace(f"[{_OTHER_MARK[str(decimal)]}{_GROUPING}+]", "", regex=True).str.replace(",", ".")
-    numbers = pd.Series(pc.cast(pa.array(plain), pa.float64()).to_numpy(zero_copy_only=False), index=text.index)
+    numbers = as_floats(plain)
     refuse(numbers.abs() == float("inf"), "is too large a number. Correct it.")
     return numbers
+
+
+def _are_plain(text: pd.Series, decimal: str | None) -> bool:
+    """Whether they are as a program writes them, and any point in them cannot be one that marks thousands."""
+    if matches(text, r"-?\d{1,20}").all():
+        return True
+    if decimal == "," or not matches(text, r"-?\d{1,20}(?:\.\d+)?").all():
+        return False
+    return decimal == "." or not matches(text, _pattern(",")).all()
 
 
 def look_like_numbers(text: pd.Series) -> pd.Series:
