@@ -227,11 +227,6 @@ class AgeStructuredStock:
         """The whole stock's F by age, in the year so far."""
         return whole_stock_f(*self._deaths_by_age(), self.spec.f_method)
 
-    @property
-    def total_mortality(self) -> Floats:
-        """The whole stock's Z by age, in the year so far."""
-        return whole_stock_z(*self._deaths_by_age())
-
     def _deaths_by_age(self) -> tuple[Floats, Floats]:
         cohorts = self._cohorts
         natural = self.rates.natural_mortality.take(cohorts.first_rows, axis=1) / cohorts.steps

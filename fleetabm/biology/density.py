@@ -61,9 +61,9 @@ class DensityDependence:
 
     def rates(self, usual: YearAtAge, numbers: Floats, year: int) -> YearAtAge:
         """The rates of a year that opens with these `numbers`."""
-        for weights in self._weights.values() if self._last_year else ():
-            assert self._last_year
-            weights.grow(*self._last_year, year)
+        if self._last_year:
+            for weights in self._weights.values():
+                weights.grow(*self._last_year, year)
         self._last_year, ages, every_step = None, self._cohorts.age_index, np.ones((self._cohorts.steps, 1))
         rates = replace(usual, **{name: every_step * each.by_age[ages] for name, each in self._weights.items()})
         if curve := self._spec.density_maturity:

@@ -5,7 +5,6 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 import shapely
-from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
@@ -30,13 +29,9 @@ def sea_distances(starts: pd.DataFrame, ends: pd.DataFrame, coast: pd.DataFrame 
     return np.maximum(direct, _detours(_key([starts, ends], coast), len(starts)))
 
 
-def on_land(tables: list[pd.DataFrame], coast: pd.DataFrame) -> NDArray[np.bool_]:
-    """Whether each row of the tables in turn lies on land. One that is too far from the sea is refused."""
-    return _waters(_key(tables, coast)).on_land.copy()
-
-
 def require_at_sea(ports: pd.DataFrame | None, areas: pd.DataFrame, coast: pd.DataFrame) -> None:
-    ashore = on_land([areas] if ports is None else [ports, areas], coast)[-len(areas) :]
+    """Refuse a place that is too far from the sea, and a coast that puts most areas on land."""
+    ashore = _waters(_key([areas] if ports is None else [ports, areas], coast)).on_land[-len(areas) :]
     if ashore.mean() > 0.5:
         raise InputError(
             f"{ashore.sum():,} of the {len(ashore):,} areas have their centre on its land. Give polygons of the land "

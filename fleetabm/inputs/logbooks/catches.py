@@ -8,8 +8,9 @@ import pandas as pd
 from fleetabm.errors import InputError, listing
 from fleetabm.inputs.logbooks.guesses import is_total, look_like_species
 from fleetabm.inputs.logbooks.prices import Prices
-from fleetabm.inputs.logbooks.records import TOTAL_ROW, Records, tonnes_per_unit
+from fleetabm.inputs.logbooks.records import TOTAL_ROW, Records
 from fleetabm.inputs.logbooks.roles import CATCH, Roles
+from fleetabm.inputs.logbooks.units import tonnes_per_unit
 from fleetabm.inputs.table import Table
 from fleetabm.inputs.values.cells import MISSING_CODES
 

@@ -8,13 +8,16 @@ import numpy as np
 import pandas as pd
 
 from fleetabm.errors import InputError, suggestion
+from fleetabm.inputs.identifiers import identifiers
 from fleetabm.inputs.logbooks.logbook import Logbook, LogbookOptions, logbook_of
 from fleetabm.inputs.logbooks.reading import Reading, left_out_table
-from fleetabm.inputs.logbooks.records import DUPLICATE, Records, check_weight_unit, copies, identifiers, tonnes_per_unit
+from fleetabm.inputs.logbooks.records import DUPLICATE, Records
 from fleetabm.inputs.logbooks.register import screen_register
+from fleetabm.inputs.logbooks.repeats import copies
 from fleetabm.inputs.logbooks.roles import KIND_NAMES, ROLES, assign_roles, recognise
 from fleetabm.inputs.logbooks.selection import Selection
 from fleetabm.inputs.logbooks.side_tables import SideTable
+from fleetabm.inputs.logbooks.units import check_weight_unit, tonnes_per_unit
 from fleetabm.inputs.paths import Paths
 from fleetabm.inputs.table import Table, open_table
 from fleetabm.inputs.values import words

@@ -12,24 +12,19 @@ import shapely
 from fleetabm.errors import InputError
 from fleetabm.geography.zones import zone_centres
 from fleetabm.inputs.logbooks.catches import Catches
+from fleetabm.inputs.logbooks.columns import read_records, screen_values
 from fleetabm.inputs.logbooks.flaws import Flaw, entered_twice, find_flaws, overlapping
 from fleetabm.inputs.logbooks.merging import merge_trips
 from fleetabm.inputs.logbooks.ports import complete_ports
 from fleetabm.inputs.logbooks.positions import check_ports_against_grounds, screen_positions
 from fleetabm.inputs.logbooks.prices import Prices
 from fleetabm.inputs.logbooks.reading import Reading, left_out_table
-from fleetabm.inputs.logbooks.records import (
-    OTHER_FLEET,
-    Records,
-    check_weight_unit,
-    is_lost,
-    read_records,
-    screen_values,
-)
+from fleetabm.inputs.logbooks.records import OTHER_FLEET, Records, is_lost
 from fleetabm.inputs.logbooks.repeats import REPEATS, leave_out_duplicates
 from fleetabm.inputs.logbooks.roles import VESSEL_TRAITS, assign_roles
 from fleetabm.inputs.logbooks.selection import Selection
 from fleetabm.inputs.logbooks.side_tables import SideTable, open_side_table
+from fleetabm.inputs.logbooks.units import check_weight_unit
 from fleetabm.inputs.logbooks.zoning import assign_zones
 from fleetabm.inputs.paths import Paths
 from fleetabm.inputs.rows import with_files

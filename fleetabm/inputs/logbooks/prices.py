@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from fleetabm.errors import InputError, listing
-from fleetabm.inputs.logbooks.records import TONNES, Records
+from fleetabm.inputs.logbooks.records import Records
 from fleetabm.inputs.logbooks.side_tables import column_like, columns_like
+from fleetabm.inputs.logbooks.units import TONNES
 from fleetabm.inputs.table import Table
 from fleetabm.inputs.values.cells import MISSING_CODES, TEXT
 from fleetabm.inputs.values.names import CURRENCIES, WEIGHT_UNITS, folded, unit_in

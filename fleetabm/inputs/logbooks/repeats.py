@@ -5,12 +5,25 @@ from dataclasses import replace
 import pandas as pd
 
 from fleetabm.errors import InputError
-from fleetabm.inputs.logbooks.records import DUPLICATE, Records, copies
+from fleetabm.inputs.logbooks.records import DUPLICATE, Records
+from fleetabm.inputs.logbooks.roles import CATCH
 from fleetabm.inputs.table import Table
 from fleetabm.inputs.values.cells import counted
 
 REPEATS = ("once", "add")
 _FEW = 0.05  # if no more of the trips than this have several rows, the file has a row a trip
+
+
+def copies(rows: pd.DataFrame, table: Table) -> tuple[pd.Series, pd.Series]:
+    """The rows that equal an earlier one in every role, and of those, the ones that do in every named column."""
+    suspects = rows
+    # Numbers are quick to compare, and clear most rows.
+    for names in (rows.columns.intersection(["departed", "landed", *CATCH]), rows.columns.drop("row")):
+        suspects = suspects[suspects.duplicated(names, keep=False)] if len(names) else suspects
+    cells = table.cells.loc[suspects.index, table.cells.columns != ""].astype(str)
+    found = suspects.drop(columns="row").duplicated(), cells.set_axis(range(cells.shape[1]), axis=1).duplicated()
+    alike, exact = (pd.Series(rows.index.isin(suspects.index[each.to_numpy()]), rows.index) for each in found)
+    return alike, exact
 
 
 def leave_out_duplicates(records: Records, table: Table, repeats: str | None) -> None:

@@ -1,13 +1,13 @@
 """Tables of corners, as regulations list them, into polygons."""
 
 import re
-from typing import NamedTuple
 
 import pandas as pd
 import shapely
 
 from fleetabm.errors import InputError, listing
 from fleetabm.geography.polygons import unbroken
+from fleetabm.inputs.shapes.feature import Feature
 from fleetabm.inputs.table import Table
 from fleetabm.inputs.values.cells import MISSING_CODES, is_missing, matches
 from fleetabm.inputs.values.coordinates import Axis
@@ -29,16 +29,11 @@ _SPACES = "[\\s\N{NO-BREAK SPACE}]+"
 _PART = "part|piece|ring"
 
 
-class Area(NamedTuple):
-    polygon: shapely.Geometry
-    properties: dict[str, str]
-
-
 def has_corners(table: Table) -> bool:
     return bool(_edges(table)) or all(_column(table, f"{pattern} ?(?:{_PIECES[0]})") for pattern in _AXES.values())
 
 
-def areas_of(table: Table) -> list[Area]:
+def corner_features(table: Table) -> list[Feature]:
     """An area for each name, from a row for each corner, or an area for each row that gives the edges of a box."""
     if not has_corners(table) or not len(table):
         raise InputError(
@@ -72,7 +67,7 @@ def areas_of(table: Table) -> list[Area]:
         stated = {key: values.dropna().unique() for key, values in about.loc[own.index].items()}
         _refuse_several_periods(table, stated, str(label))
         properties = {str(key): values[0] for key, values in stated.items() if len(values) == 1}
-        areas.append(Area(shapely.GeometryCollection(polygons), properties))
+        areas.append(Feature(shapely.GeometryCollection(polygons), properties))
     return areas
 
 
@@ -131,7 +126,7 @@ def _properties(table: Table, used: list[str | None]) -> pd.DataFrame:
     )
 
 
-def _boxes(table: Table, edges: dict[str, str]) -> list[Area]:
+def _boxes(table: Table, edges: dict[str, str]) -> list[Feature]:
     limits = zip(*(_degrees(table, [name], _EDGES[edge][0]) for edge, name in edges.items()), strict=True)
     about, areas = _properties(table, list(edges.values())), []
     for position, (west, east, south, north) in enumerate(limits):
@@ -143,7 +138,7 @@ def _boxes(table: Table, edges: dict[str, str]) -> list[Area]:
             )
         # With corners along the way, a wide box is not taken to go the short way round.
         box = shapely.box(west, south, east, north).segmentize(90)
-        areas.append(Area(box, about.iloc[position].dropna().to_dict()))
+        areas.append(Feature(box, about.iloc[position].dropna().to_dict()))
     return areas
 
 

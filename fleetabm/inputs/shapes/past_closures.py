@@ -8,9 +8,9 @@ import pandas as pd
 import shapely
 
 from fleetabm.errors import InputError, listing
-from fleetabm.inputs.logbooks.records import identifiers
-from fleetabm.inputs.shapes.corners import has_corners
-from fleetabm.inputs.shapes.features import corner_features, holds_table
+from fleetabm.inputs.identifiers import identifiers
+from fleetabm.inputs.shapes.corners import corner_features, has_corners
+from fleetabm.inputs.shapes.formats import holds_table
 from fleetabm.inputs.shapes.polygons import ShapeFile, read_shapes
 from fleetabm.inputs.table import Table, read_table
 from fleetabm.inputs.values.cells import is_missing

@@ -12,7 +12,8 @@ import shapely
 
 from fleetabm.errors import InputError, suggestion
 from fleetabm.geography.polygons import polygons_on_globe
-from fleetabm.inputs.shapes.features import Feature, read_features
+from fleetabm.inputs.shapes.feature import Feature
+from fleetabm.inputs.shapes.formats import read_features
 
 # Properties that name a feature, the likeliest first.
 _NAME_PATTERNS = ["name", "zone", r".*name.*|navn|nom|nombre|naam|nazwa|title|label", r"code|id", r".*_(id|code)"]

@@ -78,10 +78,15 @@ def times_from_numbers(numbers: pd.Series) -> tuple[pd.Series, list[str]]:
     return times, ["are numbers, and were read as Excel's days since 1900"] if len(times) else []
 
 
+def duration(seconds: pd.Series | np.ndarray) -> np.ndarray:
+    """To the nearest second. None may be missing."""
+    return np.asarray(seconds).round().astype("timedelta64[s]")
+
+
 def since(epoch: str, seconds: np.ndarray) -> np.ndarray:
     """The times that lie so many seconds after a date, with NaT for NaN and for R's infinite dates."""
     known = np.abs(seconds) < 1e15
-    times = np.datetime64(epoch, "s") + np.where(known, seconds, 0).round().astype("timedelta64[s]")
+    times = np.datetime64(epoch, "s") + duration(np.where(known, seconds, 0))
     return np.where(known, times, np.datetime64("NaT", "s"))
 
 

@@ -12,7 +12,7 @@ from fleetabm.errors import InputError
 from fleetabm.fleet.decisions.sailing import PARTICIPATION
 from fleetabm.fleet.effort.schedule import FIRST_CHANCE
 from fleetabm.fleet.trips import NO_AREA, Field, trips_from
-from fleetabm.inputs.logbooks.records import LONGEST_TRIP_DAYS
+from fleetabm.inputs.logbooks.periods import LONGEST_TRIP_DAYS
 from fleetabm.inputs.rows import row_list
 from fleetabm.inputs.values.cells import counted
 from fleetabm.kernels import Floats

@@ -1,11 +1,11 @@
-"""The features of GIS files, reprojected to longitude and latitude."""
+"""GIS files into features, reprojected to longitude and latitude."""
 
 import json
 import re
 import tempfile
 import warnings
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import shapely
 
@@ -13,8 +13,9 @@ from fleetabm.errors import InputError
 from fleetabm.inputs.formats.archives import ZIP_START, decompressed, member_names, unzipped
 from fleetabm.inputs.limits import check_size
 from fleetabm.inputs.paths import named_files, tables_among
-from fleetabm.inputs.shapes.corners import areas_of
-from fleetabm.inputs.table import Table, read_table
+from fleetabm.inputs.shapes.corners import corner_features
+from fleetabm.inputs.shapes.feature import Feature
+from fleetabm.inputs.table import read_table
 from fleetabm.inputs.text import decode, read_bytes, text_of
 
 _FORMATS = "GeoJSON, a shapefile (.shp, or zipped), a GeoPackage, KML or a table of corners"
@@ -23,11 +24,6 @@ _SHAPE_FILES = (*_SHAPEFILE_PARTS, ".gpkg", ".kml", ".geojson")
 _COPIES = 10  # of a file's size, in memory
 # What KML gives every feature for drawing it.
 _STYLE = {"tessellate", "extrude", "visibility", "altitudeMode", "drawOrder", "icon"}
-
-
-class Feature(NamedTuple):
-    geometry: shapely.Geometry | None
-    properties: dict[str, str]
 
 
 def read_features(path: str | Path) -> list[Feature]:
@@ -73,10 +69,6 @@ def holds_table(path: str | Path) -> bool:
         return False
     # Notepad adds .txt to whatever it saves.
     return not re.match(rb"[\s\0\xbb\xbf\xef\xfe\xff]*\{", read_bytes(file))
-
-
-def corner_features(table: Table) -> list[Feature]:
-    return [Feature(*area) for area in areas_of(table)]
 
 
 def _read_geojson(text: str, source: str) -> list[Feature]:
