@@ -7,8 +7,8 @@ from matplotlib.ticker import PercentFormatter
 from fleetabm.experiment.reference_points import MEY, MSY, UNFISHED
 from fleetabm.experiment.results import Results
 from fleetabm.report.confidential import hidden_thresholds
+from fleetabm.report.phrases import rounded
 from fleetabm.report.style import along_years, colour, new_figure, panel_grid, plain, short_numbers
-from fleetabm.report.tables import figure as rounded
 from fleetabm.scenario.analyses import Threshold
 
 _POINTS = {

@@ -6,8 +6,8 @@ from matplotlib.figure import Figure
 from fleetabm.experiment.results import Results
 from fleetabm.report.assumptions import assumptions
 from fleetabm.report.effort import Panel, map_figure
+from fleetabm.report.html import embedded, write_page, wrote_withheld
 from fleetabm.report.maps import Chart
-from fleetabm.report.page import embedded, write_page, wrote_withheld
 from fleetabm.study.backtest import CHANCE, MATCHED, NO_CHANGE, PLAIN, PROPORTIONAL, REAL
 from fleetabm.study.closure import CLOSURE
 

@@ -10,7 +10,8 @@ from matplotlib.ticker import MaxNLocator
 
 from fleetabm.experiment.calibration.tables import KEYS, TIMES
 from fleetabm.experiment.results import Results
-from fleetabm.report.page import embedded, write_page
+from fleetabm.report.html import embedded, write_page
+from fleetabm.report.phrases import precise
 from fleetabm.report.style import COLOURS, new_figure, plain, short_numbers
 
 _MOST_PANELS, _MOST_ROWS = 9, 60
@@ -33,17 +34,13 @@ def verdict(results: Results) -> str:
     return f"{outcome} Of {len(close):,} observations, {close.sum():,} are within 10% of the simulation."
 
 
-def number(value: float) -> str:
-    return "" if np.isnan(value) else f"{value:,.0f}" if abs(value) >= 1e4 else f"{value:,.4g}"
-
-
 def fit_table(results: Results) -> pd.DataFrame:
     if "fit" not in results:
         return pd.DataFrame()
     rows = []
     for name, fit in results["fit"].groupby("series", sort=False):
         row = {"Observations": name, "Measure": fit["measure"].iloc[0], "Rows": len(fit)}
-        row |= {f"Chi-square {when}": number(fit[f"chi_square_{when}"].sum()) for when in ("before", "after")}
+        row |= {f"Chi-square {when}": precise(fit[f"chi_square_{when}"].sum()) for when in ("before", "after")}
         # A row with nothing simulated is as far off as can be.
         off = {when: fit[f"percent_{when}"].abs().fillna(np.inf) for when in ("before", "after")}
         row |= {f"Median gap {when}": f"{values.median():.1f}%" for when, values in off.items()}
@@ -58,7 +55,7 @@ def parameter_table(results: Results, most: int = _MOST_ROWS) -> tuple[pd.DataFr
     rows = results["parameters"]
     names = {"before": "Before", "after": "After", "std_error": "Std. error"}
     table = pd.DataFrame({"Key": rows["key"], "Stage": rows["stage"]})
-    table = table.assign(**{name: rows[key].map(number) for key, name in names.items()}, Verdict=rows["verdict"])
+    table = table.assign(**{name: rows[key].map(precise) for key, name in names.items()}, Verdict=rows["verdict"])
     return table.head(most), f"parameters.parquet has {len(rows) - most:,} more." if len(rows) > most else ""
 
 

@@ -1,17 +1,21 @@
 """The coefficients of the vessels' choice models, as tables and plots."""
 
+from functools import lru_cache
+
 import pandas as pd
 from matplotlib.figure import Figure
 
 from fleetabm.experiment.results import Results
 from fleetabm.report.confidential import shown_rows
+from fleetabm.report.phrases import rounded
 from fleetabm.report.style import along_names, colour, marker, new_figure, plain
-from fleetabm.report.tables import DECISIONS, alike, figure
+from fleetabm.report.tables import DECISIONS, alike
 
 # A covariate with a term for more options than this, such as a constant for each zone, would drown the others.
 _MOST_OPTIONS = 12
 
 
+@lru_cache(2)
 def _terms(results: Results) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Those that are shown one by one, and the rest."""
     table = shown_rows(results, "coefficients")
@@ -24,7 +28,7 @@ def _terms(results: Results) -> tuple[pd.DataFrame, pd.DataFrame]:
 def _estimate(row: pd.Series) -> str:
     estimate, margin = row["estimate"], 1.96 * row["std_error"]
     if margin > 0:
-        return f"{figure(estimate)} ({figure(estimate - margin)} to {figure(estimate + margin)})"
+        return f"{rounded(estimate)} ({rounded(estimate - margin)} to {rounded(estimate + margin)})"
     return f"{estimate:.3g}" + (" (held fixed)" if margin == 0 else "")
 
 
@@ -48,7 +52,7 @@ def coefficient_tables(results: Results) -> dict[str, pd.DataFrame]:
 def terms_not_listed(results: Results) -> list[str]:
     return [
         f"The model of {DECISIONS[decision]} also has {rows['term'].nunique():,} terms '{covariate}:option', from "
-        f"{figure(rows['estimate'].min())} to {figure(rows['estimate'].max())}. They are in coefficients.parquet."
+        f"{rounded(rows['estimate'].min())} to {rounded(rows['estimate'].max())}. They are in coefficients.parquet."
         for (decision, covariate), rows in _terms(results)[1].groupby(["decision", "covariate"], observed=True)
     ]
 
@@ -58,9 +62,9 @@ def coefficient_plot(results: Results, decision: str, fitted_only: bool = False)
         return None
     table = _terms(results)[0]
     table = table[table["decision"] == decision]
-    models = alike(table, len(results.scenario.fleets))
-    models = {fleets: rows for fleets, rows in models.items() if not fitted_only or (rows["std_error"] > 0).any()}
-    if not models:
+    if fitted_only:
+        table = table[table["fleet"].isin(table["fleet"][table["std_error"] > 0])]
+    if not (models := alike(table, len(results.scenario.fleets))):
         return None
     terms = pd.Index(pd.concat(models.values())["term"].unique())
     plot = new_figure(

@@ -10,8 +10,8 @@ from matplotlib.lines import Line2D
 from fleetabm.errors import listing
 from fleetabm.experiment.results import Results
 from fleetabm.report.confidential import stocks_tell
+from fleetabm.report.phrases import rounded
 from fleetabm.report.style import along_years, colour, new_figure, panel_grid, plain
-from fleetabm.report.tables import figure as rounded
 from fleetabm.report.totals import by_year, living_stocks
 from fleetabm.scenario.rules.monitoring import Assessment
 from fleetabm.scenario.schema import Scenario

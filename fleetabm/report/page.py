@@ -1,47 +1,15 @@
-"""The HTML report: one page that needs no other file and no network."""
+"""A simulation's page."""
 
-import base64
-import io
-from typing import Any
-
-from jinja2 import Environment, PackageLoader, StrictUndefined
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
-
-from fleetabm.experiment.folder import REPORT_FILE
 from fleetabm.experiment.results import Results
 from fleetabm.report import analyses, coefficients, tables, welfare, winners
 from fleetabm.report.assumptions import assumptions
-from fleetabm.report.confidential import shown_rows, what_is_hidden, withheld
+from fleetabm.report.confidential import shown_rows, what_is_hidden
 from fleetabm.report.effort import change_maps, effort_maps
 from fleetabm.report.food import diet_plot, eaten_plot
+from fleetabm.report.html import embedded, write_page, wrote_withheld
 from fleetabm.report.series import series_plot, stocks_apart
 from fleetabm.report.strategy import strategy_plots
 from fleetabm.report.wording import Account
-
-
-def embedded(plot: Figure | None) -> str:
-    if plot is None:
-        return ""
-    picture = io.BytesIO()
-    # savefig would draw it twice.
-    plot.set_dpi(130)
-    FigureCanvasAgg(plot).print_png(picture, metadata={"Software": None})
-    return "data:image/png;base64," + base64.b64encode(picture.getvalue()).decode()
-
-
-def write_page(results: Results, template: str, **parts: Any) -> None:
-    """Fill in one of this package's templates, as a result folder's report.html."""
-    templates = Environment(loader=PackageLoader("fleetabm.report", ""), autoescape=True, undefined=StrictUndefined)
-    page = templates.get_template(template).render(info=results.info, **parts)
-    (results.folder / REPORT_FILE).write_text(page, encoding="utf-8")
-
-
-def wrote_withheld(results: Results) -> bool:
-    """Write a page with no results, if the fishery is too small to show any."""
-    if reason := withheld(results.scenario):
-        write_page(results, "withheld.html", title=results.scenario.name, reason=reason)
-    return bool(reason)
 
 
 def write_report(results: Results) -> None:
@@ -69,7 +37,7 @@ def write_report(results: Results) -> None:
         },
         group_key=tables.group_key(scenario),
         costs=welfare.findings(results),
-        welfare=welfare.section(results, embedded),
+        welfare=welfare.section(results),
         spread=embedded(winners.spread_plot(results)),
         spread_noise=max((spread.noise for spread in spreads.values()), default=0.0),
         comparisons={regime: tables.comparison_table(results, regime) for regime in others or [first]},

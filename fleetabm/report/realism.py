@@ -10,13 +10,14 @@ from fleetabm.experiment.results import Results
 from fleetabm.report.confidential import thin_zones
 from fleetabm.report.effort import Panel, map_figure, mappable
 from fleetabm.report.maps import Chart
-from fleetabm.report.rules import span
+from fleetabm.report.phrases import rounded, span
 from fleetabm.report.series import draw_band
 from fleetabm.report.style import COLOURS, along_years, new_figure
-from fleetabm.report.tables import figure
-from fleetabm.report.totals import EARLY_YEARS, by_year, closed_share
+from fleetabm.report.totals import by_year, closed_share
 from fleetabm.scenario.schema import Reference, Scenario
 
+# The baseline is set beside the real fishery over this many years, before the stock has had long to drift.
+EARLY_YEARS = 3
 # The aims: the total variation of effort shares, its growth over the run, and the gap in landings.
 MOST_MISPLACED, MOST_DRIFT, MOST_GAP = 0.10, 0.05, 0.10
 
@@ -71,8 +72,8 @@ class Realism:
     def summary(self) -> str:
         tuned = any(fleet.area_choice.constants is not None for fleet in self._results.scenario.fleets.values())
         return (
-            f"In {self._early}, '{self._first}' lands {figure(self.landings)} t a year, against the real "
-            f"{figure(self.real_landings)} in {self._real_years}. To match the real map, {self.misplaced:.0%} of its "
+            f"In {self._early}, '{self._first}' lands {rounded(self.landings)} t a year, against the real "
+            f"{rounded(self.real_landings)} in {self._real_years}. To match the real map, {self.misplaced:.0%} of its "
             f"effort must move{', after each zone was given a constant to that end' * tuned}."
         )
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from fleetabm.errors import listing
-from fleetabm.report.tables import figure
+from fleetabm.report.phrases import rounded, span
 from fleetabm.scenario.rules.capacity import Ceiling, Decommissioning, EntryExit
 from fleetabm.scenario.rules.closures import Closure, Ladder
 from fleetabm.scenario.rules.limits import Limit, Quota, SeaDays
@@ -92,19 +92,13 @@ def _ground(rule: Closure, scenario: Scenario) -> str:
     areas = scenario.areas["area"]
     shares = {area: share for area, share in zip(areas, rule.closed_shares(areas), strict=True) if share}
     if len(shares) <= _MOST_NAMED:
-        parts = {area: "" if share == 1 else f"{float(figure(100 * share)):g}% of " for area, share in shares.items()}
+        parts = {area: "" if share == 1 else f"{float(rounded(100 * share)):g}% of " for area, share in shares.items()}
         return ", ".join(f"{part}'{area}'" for area, part in parts.items())
     whole = sum(share == 1 for share in shares.values())
     more = f" and part of {len(shares) - whole:,} more" if whole < len(shares) else ""
     zones = f"{whole:,} of the {len(areas):,} zones{more}"
     zones = zones if whole else f"part of {len(shares):,} of the {len(areas):,} zones"
     return zones if rule.outline is None else f"{listing(rule.outline['name'], _MOST_NAMED)} ({zones})"
-
-
-def span(years: Sequence[int]) -> str:
-    """Years that count from the start of a run are called so."""
-    named = "year " if len(years) == 1 else "years "
-    return named * (years[0] < 1000) + (f"{years[0]}" if len(years) == 1 else f"{years[0]}-{years[-1]}")
 
 
 def _when(years: list[int], scenario: Scenario) -> str:

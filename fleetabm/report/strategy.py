@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from fleetabm.experiment.results import Results
 from fleetabm.report.confidential import stocks_tell
-from fleetabm.report.style import colour, new_figure, plain, short_numbers
+from fleetabm.report.style import along_years, colour, new_figure, plain, short_numbers
 from fleetabm.report.totals import by_year
 from fleetabm.scenario.schema import Scenario
 
@@ -41,16 +41,14 @@ def risk_plot(results: Results) -> Figure | None:
     ):
         ssb = by_year(results, "stock", "ssb", stock)
         risk, last = (ssb < blim).groupby("year").mean(), ssb.xs(scenario.run_years[-1], level="year")
-        edges = np.linspace(0, 1.05 * max(last.max().max(), blim), 25).tolist()
+        edges = np.linspace(0, 1.05 * max(last.max().max(), blim), 25)
         for number, regime in enumerate(ssb):
             left.plot(risk.index, risk[regime], color=colour(number), lw=1.5 if number else 3, marker=".")
-            right.hist(last[regime], edges, color=colour(number), alpha=0.45)
+            right.stairs(*np.histogram(last[regime], edges), fill=True, color=colour(number), alpha=0.45)
         left.axhline(0.05, color="0.3", lw=0.8, ls="--")
-        left.set(
-            xlabel="Year", ylabel="Replicates below Blim (%)", ylim=(-0.03, 1.03), title=plain(f"{stock}: risk by year")
-        )
+        along_years(left, "Replicates below Blim (%)")
+        left.set(ylim=(-0.03, 1.03), title=plain(f"{stock}: risk by year"))
         left.yaxis.set_major_formatter(PercentFormatter(1))
-        left.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
         right.axvline(blim, color="0.3", lw=0.8, ls="--")
         right.set(xlabel=f"Spawning biomass in {scenario.run_years[-1]} (t)", ylabel="Replicates (number)")
         right.set_title(plain(f"{stock}: the last year, and Blim"))

@@ -4,9 +4,9 @@ import pandas as pd
 
 from fleetabm.experiment.results import Results
 from fleetabm.experiment.sweep.indices import CONSTANT, FEW_SAMPLES, MAIN_INDEX, NOISY
-from fleetabm.report.calibration import number
 from fleetabm.report.confidential import hidden_measures
-from fleetabm.report.page import embedded, write_page, wrote_withheld
+from fleetabm.report.html import embedded, write_page, wrote_withheld
+from fleetabm.report.phrases import precise
 from fleetabm.report.sweep_plots import grid_plot, indices_plot
 
 _HEADLINES = ("landings", "profit", "final_ssb")
@@ -90,8 +90,8 @@ class SweepAccount:
             table = table.map(lambda value: value if isinstance(value, str) else f"{value:.10g}")
             for regime, rows in points.groupby("regime", sort=False):
                 if regime == first:
-                    errors = [f" ± {number(error)}" * pd.notna(error) for error in rows["mean_error"]]
-                    table[f"Mean: {regime}"] = (rows["mean"].map(number) + errors).to_numpy()
+                    errors = [f" ± {precise(error)}" * pd.notna(error) for error in rows["mean_error"]]
+                    table[f"Mean: {regime}"] = (rows["mean"].map(precise) + errors).to_numpy()
                 else:
                     table[f"Difference: {regime}"] = _with_intervals(rows, "difference")
             more = f", the first {_MOST_ROWS} of {len(table):,} points" * (len(table) > _MOST_ROWS)
@@ -113,7 +113,7 @@ class SweepAccount:
 
 
 def _with_intervals(rows: pd.DataFrame, column: str, shares: bool = False) -> list[str]:
-    show = "{:z.2f}".format if shares else number
+    show = "{:z.2f}".format if shares else precise
     ends = zip(rows[column], rows["low"], rows["high"], strict=True)
     return [show(value) + f" ({show(low)} to {show(high)})" * pd.notna(low) for value, low, high in ends]
 

@@ -1,12 +1,12 @@
 """A run's results as small tables of text, for the terminal and the report alike."""
 
-import math
 from collections import defaultdict
 
 import pandas as pd
 
 from fleetabm.experiment.results import Results
 from fleetabm.report.confidential import hidden_measures, shown_rows
+from fleetabm.report.phrases import change_of, relative, rounded
 from fleetabm.report.winners import compared_groups
 from fleetabm.scenario.schema import Scenario
 
@@ -37,27 +37,11 @@ _BY_GROUP = {"vessels": "vessels", "landings": "landings (t)", "profit": "profit
 _OPTIONAL = ("discards", "revenue", "employment", "treasury_npv")
 
 
-def figure(value: float, sign: str = "") -> str:
-    """Three significant digits, since a simulation supports no more, and never an exponent."""
-    if pd.isna(value):
-        return ""
-    if abs(value) < 1e-9:
-        return "0"
-    decimals = 2 - math.floor(math.log10(abs(value)))
-    return f"{round(value, decimals):{sign},.{max(decimals, 0)}f}"
-
-
 def measure_name(measure: str) -> str:
     kind, of, stock = measure.partition(":")
     if kind in _OF_THRESHOLDS:
         return f"{_OF_THRESHOLDS[kind]} threshold '{stock}'"
     return _MEASURES.get(kind, kind) + (f" of {stock}" if of else "")
-
-
-def relative(gap: pd.Series) -> str:
-    """A row of a comparison as a percentage. Empty for a share of a loss or of nothing, and for a fall past zero."""
-    base = gap["mean"] - gap["difference"]
-    return f"{gap['difference'] / base:+.1%}" if base > 1e-9 * gap["mean"] >= 0 and gap["difference"] else ""
 
 
 def _not_modelled(results: Results) -> list[str]:
@@ -75,15 +59,15 @@ def comparison_table(results: Results, only: str | None = None) -> pd.DataFrame:
     for regime in (others or [first]) if len(comparison) else []:
         for measure, base in comparison.loc[first].drop(left_out, errors="ignore").iterrows():
             unit = "" if base["unit"] == measure else f" ({base['unit']})"
-            row = {"measure": measure_name(measure) + unit, f"'{first}'": figure(base["mean"])}
+            row = {"measure": measure_name(measure) + unit, f"'{first}'": rounded(base["mean"])}
             if results.scenario.replicates > 1:
-                row["MC error"] = figure(base["mean_error"])
+                row["MC error"] = rounded(base["mean_error"])
             if others:
                 gap = comparison.loc[regime, measure]
                 row |= {"regime": regime} if len(others) > 1 else {}
-                row |= {"change": figure(gap["difference"], "+"), "%": relative(gap)}
+                row |= {"change": rounded(gap["difference"], "+"), "%": relative(gap)}
                 if results.scenario.replicates > 1:
-                    row["95% interval"] = f"{figure(gap['low'], '+')} to {figure(gap['high'], '+')}"
+                    row["95% interval"] = f"{rounded(gap['low'], '+')} to {rounded(gap['high'], '+')}"
             rows.append(row)
     return pd.DataFrame(rows)
 
@@ -94,7 +78,7 @@ def group_tables(results: Results) -> dict[str, pd.DataFrame]:
     for key, comparisons in compared_groups(results).items():
         rows = []
         for name, found in comparisons.items():
-            levels = {title: figure(found.loc[(first, measure), "mean"]) for measure, title in _BY_GROUP.items()}
+            levels = {title: rounded(found.loc[(first, measure), "mean"]) for measure, title in _BY_GROUP.items()}
             levels["vessels"] = f"{found.loc[(first, 'vessels'), 'mean']:,.0f}"
             changes = [{title: _marked(found.loc[each, of]) for of, title in _BY_GROUP.items()} for each in others]
             if len(others) > 1:
@@ -116,10 +100,6 @@ def group_key(scenario: Scenario) -> str:
     star = " * marks a change whose 95% interval leaves out 0." if others and scenario.replicates > 1 else ""
     change = ("", ", and the change in brackets", ", and below them each other regime's change")[min(len(others), 2)]
     return f"Yearly means under '{first}'{change}.{star}"
-
-
-def change_of(gap: pd.Series) -> str:
-    return relative(gap) or figure(gap["difference"], "+")
 
 
 def _marked(gap: pd.Series) -> str:
@@ -147,10 +127,13 @@ def specifications_table(rows: pd.DataFrame) -> pd.DataFrame:
 def alike(table: pd.DataFrame, fleets: int) -> dict[str, pd.DataFrame]:
     """Each distinct set of rows, under the names of the fleets that share it."""
     names, example = defaultdict(list), {}
-    for fleet, rows in table.groupby("fleet", sort=False, observed=True):
-        names[key := rows.drop(columns="fleet").to_csv(index=False)].append(fleet)
-        example[key] = rows
-    return {"" if len(names[key]) == fleets else ", ".join(names[key]): rows for key, rows in example.items()}
+    # As text, gaps are equal.
+    lines = list(map(repr, table.drop(columns="fleet").to_numpy(object).tolist()))
+    for fleet in dict.fromkeys(owners := table["fleet"].tolist()):
+        own = [at for at, owner in enumerate(owners) if owner == fleet]
+        names[key := tuple(lines[at] for at in own)].append(fleet)
+        example[key] = own
+    return {"" if len(names[key]) == fleets else ", ".join(names[key]): table.iloc[own] for key, own in example.items()}
 
 
 def validation_tables(results: Results) -> dict[str, pd.DataFrame]:

@@ -9,18 +9,13 @@ from fleetabm.scenario.rules.closures import Closure
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.stocks.kinds import FixedStockSpec, LivingStockSpec
 
-# The baseline is set beside the real fishery over this many years, before the stock has had long to drift.
-EARLY_YEARS = 3
 
-
-def days_by_area(results: Results, years: int | None = None) -> pd.DataFrame:
-    """Mean days at sea a year, by area (rows) and regime (columns), over the first `years` or over all."""
+def days_by_area(results: Results) -> pd.DataFrame:
+    """Mean days at sea a year, by area (rows) and regime (columns)."""
     scenario = results.scenario
-    years = min(years or scenario.years, scenario.years)
-    by: Axes = {"year": scenario.run_years, "area": list(scenario.areas["area"]), "regime": list(scenario.regimes)}
-    days = results.totals("effort", ["days"], by)["days"].loc[: scenario.first_year + years - 1]
-    total = days.groupby(["area", "regime"]).sum().unstack()
-    return total.reindex(index=scenario.areas["area"], columns=list(scenario.regimes)) / (years * scenario.replicates)
+    by: Axes = {"area": list(scenario.areas["area"]), "regime": list(scenario.regimes)}
+    total = results.totals("effort", ["days"], by)["days"].unstack().reindex(index=by["area"], columns=by["regime"])
+    return total / (scenario.years * scenario.replicates)
 
 
 def runs(scenario: Scenario) -> Axes:

@@ -4,13 +4,13 @@ from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
-from matplotlib.figure import Figure
 from scipy.special import stdtrit
 
 from fleetabm.errors import listing
 from fleetabm.experiment.results import Results
 from fleetabm.experiment.valuation import on_a_ladder, own_closures
-from fleetabm.report.tables import figure
+from fleetabm.report.html import embedded
+from fleetabm.report.phrases import rounded, with_and
 from fleetabm.report.welfare_plots import over_time_plot, specification_plot
 from fleetabm.report.welfare_totals import AtOnce, OverTime, at_once, over_time
 from fleetabm.scenario.rules.closures import Closure
@@ -20,21 +20,17 @@ _NO_FIGURE = "no money figure"
 
 
 def _short(value: float) -> str:
-    return f"{figure(value / 1e6)} million" if abs(value) >= 999_500 else figure(value)
+    return f"{rounded(value / 1e6)} million" if abs(value) >= 999_500 else rounded(value)
 
 
-def _range(low: float, high: float, written: Callable[[float], str] = figure) -> str:
+def _range(low: float, high: float, written: Callable[[float], str] = rounded) -> str:
     return written(low) if written(low) == written(high) else f"{written(low)} to {written(high)}"
-
-
-def _listed(parts: list[str]) -> str:
-    return ", ".join(parts[:-1]) + " and " * (len(parts) > 1) + parts[-1]
 
 
 def _with_interval(row: pd.Series) -> str:
     if pd.isna(row["loss"]):
         return _NO_FIGURE
-    return figure(row["loss"]) + (f" ({_range(row['low'], row['high'])})" if row["low"] < row["high"] else "")
+    return rounded(row["loss"]) + (f" ({_range(row['low'], row['high'])})" if row["low"] < row["high"] else "")
 
 
 def _share(part: float, whole: float) -> str:
@@ -72,7 +68,7 @@ def _at_once(once: AtOnce, scenario: Scenario) -> str:
         parts.append(_under(regime, rows["loss"].min(), rows["loss"].max(), notes, scenario))
     how = f"Depending on which of {count} models" if count > 1 else "If the one model"
     rest = f"; {unpriced} more model{'s' * (unpriced > 1)} can give no money figure" if unpriced else ""
-    return f"{how} of their choices is right, the logbook's vessels at once lose {_listed(parts)}{rest}."
+    return f"{how} of their choices is right, the logbook's vessels at once lose {with_and(parts)}{rest}."
 
 
 def _over_time(later: OverTime, scenario: Scenario) -> str:
@@ -82,15 +78,15 @@ def _over_time(later: OverTime, scenario: Scenario) -> str:
         chance = ["within chance"] * bool(abs(mean["stock_loss"]) < error * stdtrit(scenario.replicates - 1, 0.975))
         loss, notes = mean["loss" if later.in_money else "stock_loss"], [] if later.in_money else chance
         # Of several regimes, the section has the parts.
-        if later.in_money and len(later.regimes) == 1 and figure(mean["stock_loss"]) != "0":
+        if later.in_money and len(later.regimes) == 1 and rounded(mean["stock_loss"]) != "0":
             effect = f"{'adds' if mean['stock_loss'] > 0 else 'gives back'} {_short(abs(mean['stock_loss']))}"
             notes = [", ".join([f"the change in catch rates and prices {effect}", *chance])]
         parts.append(_under(regime, loss, loss, notes, scenario))
     when = f"Over {first}-{last}" if last > first else f"In {first}"
     if not later.in_money:
-        return f"{when}, the change in catch rates and prices costs {_listed(parts)}, apart from the lost access."
+        return f"{when}, the change in catch rates and prices costs {with_and(parts)}, apart from the lost access."
     who = "the vessels" if len(later.fleets) == len(scenario.fleets) else "the fleets that have a money figure"
-    return f"{when}, by the one model that is simulated, {who} lose about {_listed(parts)}."
+    return f"{when}, by the one model that is simulated, {who} lose about {with_and(parts)}."
 
 
 def cautions(results: Results) -> list[str]:
@@ -132,10 +128,10 @@ def _about_specifications(once: AtOnce) -> list[str]:
         )
     for row in totals[(totals["chosen"] == 1) & (totals["stranded_trips"] != 0)].itertuples():
         known = pd.notna(row.stranded_loss)
-        trips = f"{figure(row.stranded_trips)} trips a year" if known else "some trips"
+        trips = f"{rounded(row.stranded_trips)} trips a year" if known else "some trips"
         sentences.append(
             f"Under '{row.regime}', {trips} have nowhere left to go, and so no log-sum loss. Their revenue less any "
-            f"known costs{f', {figure(row.stranded_loss)} a year,' if known else ''} is counted in its place."
+            f"known costs{f', {rounded(row.stranded_loss)} a year,' if known else ''} is counted in its place."
         )
     return sentences
 
@@ -168,7 +164,7 @@ def _about_fleets(later: OverTime, scenario: Scenario, once: AtOnce | None) -> l
     return sentences
 
 
-def section(results: Results, embedded: Callable[[Figure | None], str]) -> dict[str, Any]:
+def section(results: Results) -> dict[str, Any]:
     """What welfare.html shows, under the name `welfare`. It is empty where nothing was valued."""
     scenario, later = results.scenario, over_time(results, once := at_once(results))
     regimes = once.regimes if once else []
@@ -191,7 +187,7 @@ def _regime(once: AtOnce, regime: str, scenario: Scenario) -> dict[str, Any]:
     return {
         "name": regime,
         "year": int(chosen["closure_year"]),
-        "naive": None if pd.isna(naive) else f"{figure(naive)} a year, or {_share(naive, chosen['revenue'])} of all",
+        "naive": None if pd.isna(naive) else f"{rounded(naive)} a year, or {_share(naive, chosen['revenue'])} of all",
         "specifications": _specifications_table(rows, scenario),
         "places": _places_table(once, regime, scenario),
         "spread": _spread_table(groups),
@@ -202,12 +198,14 @@ def _regime(once: AtOnce, regime: str, scenario: Scenario) -> dict[str, Any]:
 def _specifications_table(rows: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
     table = {
         "specification": rows["specification"] + rows["chosen"].map({1: " (simulated)", 0: ""}),
-        "coefficient of money": rows["money_coefficient"].map(figure),
-        "utility lost a trip": (rows["utility_loss"] / rows["trips"]).map(figure),
-        "loss a trip": rows["loss_per_trip"].map(figure),
+        "coefficient of money": rows["money_coefficient"].map(rounded),
+        "utility lost a trip": (rows["utility_loss"] / rows["trips"]).map(rounded),
+        "loss a trip": rows["loss_per_trip"].map(rounded),
         "loss a year (95% interval)": rows.apply(_with_interval, axis=1),
     }
-    return pd.DataFrame(table | ({"whole fleet": rows["scaled_loss"].map(figure)} if scenario.sample_share < 1 else {}))
+    return pd.DataFrame(
+        table | ({"whole fleet": rows["scaled_loss"].map(rounded)} if scenario.sample_share < 1 else {})
+    )
 
 
 def _cell_name(names: list[str], kind: str) -> str:
@@ -222,9 +220,9 @@ def _places_table(once: AtOnce, regime: str, scenario: Scenario) -> pd.DataFrame
         names += [_cell_name(ports, "port")] if ports else []
         row = {"fleet and home port" if several else "home port": ": ".join(names), "vessels": f"{own['vessels']:,.0f}"}
         if pd.isna(own["loss"]):
-            row["utility lost a trip"] = figure(own["utility_loss"] / own["trips"]) if own["trips"] else ""
+            row["utility lost a trip"] = rounded(own["utility_loss"] / own["trips"]) if own["trips"] else ""
         else:
-            row["loss a trip"] = figure(own["loss"] / own["trips"]) if own["trips"] else ""
+            row["loss a trip"] = rounded(own["loss"] / own["trips"]) if own["trips"] else ""
             row |= {
                 "loss a year (95% interval)": _with_interval(own),
                 "of revenue": _share(own["loss"], own["revenue"]),
@@ -244,7 +242,7 @@ def _spread_table(groups: pd.DataFrame) -> pd.DataFrame:
         "share of the loss": [_share(part, groups[column].sum()) for part in groups[column]],
     }
     if column == "loss":
-        table["mean loss a year"] = list(map(figure, groups["loss"] / groups["vessels"]))
+        table["mean loss a year"] = list(map(rounded, groups["loss"] / groups["vessels"]))
         table["of revenue"] = list(map(_share, groups["loss"], groups["revenue"]))
     return pd.DataFrame(table)
 
@@ -258,12 +256,12 @@ def _years_table(later: OverTime, scenario: Scenario) -> pd.DataFrame:
             row = {"regime": regime} | (
                 {"fleet": _cell_name(fleets, "fleet") if fleets else "all"} if cells[1:] else {}
             )
-            row["lost access"] = figure(mean["access_loss"]) or _NO_FIGURE
-            row["depletion less spillover"] = figure(mean["stock_loss"])
+            row["lost access"] = rounded(mean["access_loss"]) or _NO_FIGURE
+            row["depletion less spillover"] = rounded(mean["stock_loss"])
             if scenario.replicates > 1:
-                row["its MC error"] = figure(later.stock_error(regime, fleets))
+                row["its MC error"] = rounded(later.stock_error(regime, fleets))
             if later.in_money:
                 last = series["loss"].xs(scenario.run_years[-1], level="year").mean()
-                row |= {"loss": _with_interval(mean), f"loss in {scenario.run_years[-1]}": figure(last)}
+                row |= {"loss": _with_interval(mean), f"loss in {scenario.run_years[-1]}": rounded(last)}
             rows.append(row)
     return pd.DataFrame(rows)

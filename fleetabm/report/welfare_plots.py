@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from fleetabm.experiment.results import Results
-from fleetabm.report.style import COLOURS, new_figure, plain, short_numbers
+from fleetabm.report.style import COLOURS, along_years, new_figure, plain, short_numbers
 from fleetabm.report.welfare_totals import at_once, over_time
 
 _LOSS, _NAIVE, _STOCK = COLOURS[:3]
@@ -88,8 +88,6 @@ def over_time_plot(results: Results) -> Figure | None:
         label = "Of which depletion less spillover" if later.in_money else "Depletion less spillover alone"
         axes.plot(mean["stock_loss"], "-.", color=_STOCK, marker=marker, ms=3, label=label)
         axes.axhline(0, color="0.3", lw=0.8)
-        axes.set(xlabel="Year", ylabel="Loss (money a year)")
-        axes.xaxis.set(major_locator=MaxNLocator(5, integer=True, min_n_ticks=1), major_formatter="{x:.0f}")
-        axes.yaxis.set_major_formatter(short_numbers())
+        along_years(axes, "Loss (money a year)")
     _legend(figure, panels)
     return figure

@@ -10,9 +10,10 @@ from fleetabm.experiment.comparison import FINAL_SSB
 from fleetabm.experiment.results import Results
 from fleetabm.report import assumptions, welfare
 from fleetabm.report.confidential import small
+from fleetabm.report.phrases import change_of, relative, rounded, span, with_and
 from fleetabm.report.realism import Realism, share_of_ground
-from fleetabm.report.rules import described, span
-from fleetabm.report.tables import change_of, figure, relative, validation_tables
+from fleetabm.report.rules import described
+from fleetabm.report.tables import validation_tables
 from fleetabm.report.totals import closed_share, closures, days_by_area, emptied_fleets
 from fleetabm.report.winners import compared_groups, spreads
 
@@ -75,10 +76,10 @@ class Account:
         if regime == self._first:
             means = self._comparison.loc[regime, "mean"]
             levels = [
-                f"{name} {'are' if measure == 'landings' else 'is'} {figure(means[measure])}{unit}"
+                f"{name} {'are' if measure == 'landings' else 'is'} {rounded(means[measure])}{unit}"
                 for measure, (name, unit) in self._main.items()
             ]
-            return f"Under '{regime}', {', '.join(levels[:-1])}{' and ' * (len(levels) > 1)}{levels[-1]}."
+            return f"Under '{regime}', {with_and(levels)}."
         head, *rest = (self._change(regime, each, " than otherwise" * (not at)) for at, each in enumerate(self._main))
         sentences = [f"{self._premise(regime)}, {head}", *map(_capital, rest), *self._who(regime)]
         return ". ".join(sentences) + "."
@@ -86,7 +87,7 @@ class Account:
     def headlines(self, regime: str) -> Iterator[Headline]:
         for measure, (name, unit) in self._main.items():
             row = self._comparison.loc[regime, measure]
-            amount = figure(row["difference"], "+") + unit
+            amount = rounded(row["difference"], "+") + unit
             remark = "no change" if row["difference"] == 0 else "could be chance" if _by_chance(row) else amount
             yield Headline(_capital(name.removeprefix("the ")), change_of(row), remark)
 
@@ -109,7 +110,7 @@ class Account:
             return f"{name} {verb} unchanged"
         if _by_chance(row):
             return f"the change in {name} ({relative(row) or change_of(row) + unit}) could be chance"
-        amount, way = figure(abs(row["difference"])) + unit, ("higher" if row["difference"] > 0 else "lower") + than
+        amount, way = rounded(abs(row["difference"])) + unit, ("higher" if row["difference"] > 0 else "lower") + than
         share = relative(row)[1:]
         return f"{name} {verb} " + (f"{amount} {way}" if share in ("", "0.0%") else f"{share} {way} ({amount})")
 

@@ -12,7 +12,8 @@ import fleetabm
 from fleetabm import plots
 from fleetabm.report import confidential, tables
 from fleetabm.report.assumptions import assumptions
-from fleetabm.report.page import embedded
+from fleetabm.report.html import embedded
+from fleetabm.report.phrases import rounded
 from fleetabm.report.winners import spreads
 from fleetabm.report.wording import Account
 
@@ -128,7 +129,7 @@ def test_the_page_holds_nothing_of_the_lone_vessel_and_says_so(results):
 def test_a_pooled_row_adds_up_its_members(results):
     landed = results["economics"].query("regime == 'baseline' and fleet != 'f0'")["landings"].sum() / 4
     row = tables.group_tables(results)["fleet"].iloc[-1]
-    assert row["vessels"] == "7 (0)" and row["landings (t)"].startswith(f"{tables.figure(landed)} (")
+    assert row["vessels"] == "7 (0)" and row["landings (t)"].startswith(f"{rounded(landed)} (")
 
 
 @pytest.mark.parametrize("least", [1, 3, 8])

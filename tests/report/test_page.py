@@ -9,11 +9,11 @@ from matplotlib.font_manager import FontProperties, findfont, get_font
 import fleetabm
 from fleetabm import plots
 from fleetabm.cli.report import report
+from fleetabm.report.html import embedded
 from fleetabm.report.land import land_in
 from fleetabm.report.maps import Chart
-from fleetabm.report.page import embedded
+from fleetabm.report.phrases import rounded
 from fleetabm.report.style import new_figure
-from fleetabm.report.tables import figure
 from fleetabm.report.totals import by_year, days_by_area
 from fleetabm.report.wording import Account
 
@@ -76,7 +76,7 @@ def test_odd_runs_still_get_a_report_with_no_nan(make_scenario, tmp_path, change
 
 
 def test_figures_have_three_significant_digits():
-    assert [figure(value) for value in (1234567, 0.0012345, -12.34, 0)] == ["1,230,000", "0.00123", "-12.3", "0"]
+    assert [rounded(value) for value in (1234567, 0.0012345, -12.34, 0)] == ["1,230,000", "0.00123", "-12.3", "0"]
 
 
 def test_a_browser_shows_the_page_with_no_error_and_no_request(results, visit):

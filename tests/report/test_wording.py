@@ -7,6 +7,7 @@ import fleetabm
 from fleetabm import plots
 from fleetabm.report import assumptions, tables
 from fleetabm.report.coefficients import coefficient_tables
+from fleetabm.report.phrases import rounded
 from fleetabm.report.rules import described
 from fleetabm.report.wording import Account
 
@@ -83,7 +84,7 @@ def test_a_country_is_compared_with_its_own_twin(results):
     landed = results["countries"].query("country == 'Eastland'").pivot_table("landings", "replicate", "regime")
     base, star = landed["baseline"].mean(), "*" * int(stats.ttest_rel(*landed.to_numpy().T).pvalue < 0.05)
     shown = tables.group_tables(results)["country"].set_index("country").loc["Eastland", "landings (t)"]
-    assert shown == f"{tables.figure(base)} ({landed['closure'].mean() / base - 1:+.1%}{star})"
+    assert shown == f"{rounded(base)} ({landed['closure'].mean() / base - 1:+.1%}{star})"
 
 
 def test_each_living_stock_has_its_plot_and_like_fleets_share_a_column(results):

@@ -9,8 +9,7 @@ from fleetabm.experiment.columns import labelled
 from fleetabm.experiment.runner import run_experiment
 from fleetabm.experiment.workers import Workers
 from fleetabm.report import welfare
-from fleetabm.report.page import embedded
-from fleetabm.report.tables import figure
+from fleetabm.report.phrases import rounded
 from fleetabm.report.welfare_totals import AtOnce
 
 A2 = {"areas": ["a2"]}
@@ -30,8 +29,8 @@ def folder(tmp_path, valued):
 
 
 def page(results):
-    templates = Environment(loader=PackageLoader("fleetabm.report", ""), autoescape=True, undefined=StrictUndefined)
-    return templates.get_template("welfare.html").render(welfare=welfare.section(results, embedded))
+    templates = Environment(loader=PackageLoader("fleetabm.report"), autoescape=True, undefined=StrictUndefined)
+    return templates.get_template("welfare.html").render(welfare=welfare.section(results))
 
 
 def vessels_of(study):
@@ -50,7 +49,7 @@ def test_the_page_gives_the_range_names_no_vessel_and_keeps_text_as_text(study, 
     loss = results["welfare"].query("level == 'all' and regime == 'closure'")["loss"]
     at_once, over_time, meaning = welfare.findings(results)
     assert "not the change in profit" in meaning
-    assert f"{figure(loss.min())} to" in at_once and f"whole fleet's loss: {figure(2 * loss.min())} to" in at_once
+    assert f"{rounded(loss.min())} to" in at_once and f"whole fleet's loss: {rounded(2 * loss.min())} to" in at_once
     assert "2 models" in at_once and "1 more model" in at_once and "2025-2027" in over_time
     cautions = " ".join(welfare.cautions(results))
     assert "no money figure for 'weak'" in cautions and "nowhere left to go" in cautions
@@ -66,7 +65,7 @@ def test_a_small_port_is_pooled_with_another_so_that_the_total_does_not_give_it_
     vessels = vessels_of(study).assign(port=["big"] * 6 + ["middling"] * 4 + ["tiny"] * 2)
     ports = [{"port": name, "lon": 0.0, "lat": 55.2} for name in ("big", "middling", "tiny")]
     scenario = study.scenario(A2, changes={"ports": ports, "fleets.boats.vessels": vessels})
-    places = welfare.section(folder(scenario, study.value(scenario)), embedded)["regimes"][0]["places"]
+    places = welfare.section(folder(scenario, study.value(scenario)))["regimes"][0]["places"]
     assert places["home port"].tolist() == ["big", "2 other ports"] and places["vessels"].tolist() == ["6", "6"]
 
 

@@ -12,6 +12,7 @@ from fleetabm.report.dashboard.controls import Controls
 from fleetabm.report.dashboard.elements import tag
 from fleetabm.report.dashboard.exploration import Setup, View
 from fleetabm.report.dashboard.pacing import Paced
+from fleetabm.report.html import embedded
 from fleetabm.report.maps import Chart
 from fleetabm.report.rules import described
 from fleetabm.report.totals import living_stocks
@@ -78,9 +79,9 @@ def Effort(view: View, picked: solara.Reactive[list[str]]) -> Any:
 
     def draw() -> tuple[str, list[str]]:
         if chart is None:
-            return plots.picture(plots.effort_bars(view)), []
+            return embedded(plots.effort_bars(view)), []
         figure, panels = plots.effort_map(view, chart)
-        return plots.picture(figure), plots.outlines(figure, panels)
+        return embedded(figure), plots.outlines(figure, panels)
 
     def pick(area: str) -> None:
         picked.value = [each for each in picked.value if each != area] + [area] * (area not in picked.value)
@@ -104,7 +105,7 @@ def Series(view: View, stock: str) -> Any:
     return tag(
         "section",
         tag("h2", "Over time"),
-        tag("img", src=plots.picture(plots.series(view, stock)), alt="The stock, landings and profit over time"),
+        tag("img", src=embedded(plots.series(view, stock)), alt="The stock, landings and profit over time"),
         tag("p", key + " Dotted lines mark your changes." * bool(view.setup.changes), style="quiet"),
     )
 

@@ -1,7 +1,5 @@
 """The dashboard's plots."""
 
-import io
-from base64 import b64encode
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -22,11 +20,6 @@ from fleetabm.report.style import AMOUNTS, CHANGES, COLOURS, new_figure, plain, 
 from fleetabm.report.totals import living_stocks
 
 _WIDTH, _MOST_BARS = 10.0, 15
-
-
-def picture(figure: Figure) -> str:
-    figure.savefig(file := io.BytesIO(), format="png", dpi=130, pil_kwargs={"compress_level": 1})
-    return f"data:image/png;base64,{b64encode(file.getvalue()).decode()}"
 
 
 def _days(view: View) -> list[pd.Series]:

@@ -5,7 +5,7 @@ import pandas as pd
 from fleetabm.report.confidential import Groups, groups, small
 from fleetabm.report.dashboard.exploration import View
 from fleetabm.report.dashboard.run import Reading
-from fleetabm.report.tables import relative
+from fleetabm.report.phrases import relative
 from fleetabm.scenario.schema import Scenario
 
 
