@@ -45,7 +45,7 @@ LINES_NOT_RUN = {
     r"^python docs/generate_reference\.py": "test_reference.py compares what it would write.",
     r"^python benchmarks/": "It takes minutes, and its times mean nothing beside other tests.",
 }
-# Drawing is most of a short run's time, so only these pages' figures are rendered.
+# The report is most of a short run's time, so only these pages' runs write one and render its figures.
 DRAWN = ("tutorial.md", "calibration.md")
 SMALL = {"--years": "2", "--replicates": "1"}
 
@@ -161,6 +161,7 @@ def pytest_generate_tests(metafunc):
 def page(request, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     if request.param.name not in DRAWN:
+        monkeypatch.setattr("fleetabm.api.steps.write_report", lambda results: (results.folder / "report.html").touch())
         monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *given, **options: None)
     page = Page(request.param, monkeypatch)
     failures = request.session.testsfailed

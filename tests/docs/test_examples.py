@@ -140,7 +140,7 @@ def test_management(page, python_allowed):
     rows = fleetabm.run("mine.toml", years=4, replicates=1)["management"].query("kind == 'quota' and year == 2008")
     assert set(rows["regime"]) == {"msy", "mine"} and (rows["advice"] != 45_000).all()
 
-    settings["yield_curves"]["groundfish"] |= {"f_step": 0.25, "years": 40}
+    settings["yield_curves"]["groundfish"] |= {"f_step": 0.25, "years": 25, "mean_years": 5}
     results = fleetabm.run("synthetic-bank", years=2, replicates=2, settings=settings)
     assert results["reference_points"]["prescribed_f"].notna().all() and len(results["risk"]) == 4
 
