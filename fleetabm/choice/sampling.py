@@ -2,20 +2,40 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from fleetabm.choice.columns import as_numbers, column
 from fleetabm.choice.layout import flags, identifiers, name_cases, require_one_choice
 from fleetabm.choice.problems import ChoiceDataError
 from fleetabm.choice.specification import SAMPLING_CORRECTION
 from fleetabm.errors import InputError
-from fleetabm.kernels import Floats, Integers
+from fleetabm.kernels import Floats, Integers, kernel
 
 
-def _uniform(case: Integers, starts: Integers, picked: np.ndarray, size: int, rng: np.random.Generator) -> np.ndarray:
-    """Mark the chosen row and the `size - 1` others of its case that draw the lowest numbers."""
-    order = np.argsort(case + np.where(picked, 0.0, rng.uniform(0.1, 0.9, len(case))))
-    kept = np.zeros(len(case), dtype=bool)
-    kept[order[np.arange(len(case)) - starts[case] < size]] = True
+@kernel
+def _lowest(numbers: Floats, starts: Integers, size: int, kept: NDArray[np.bool_]) -> None:
+    """Mark the `size` rows of each case with the lowest numbers. numbers and kept are (rows,), starts (cases + 1,)."""
+    # The case's lowest rows so far, from the lowest up.
+    rows = np.empty(size, np.int64)
+    for case in range(len(starts) - 1):
+        held = 0
+        for row in range(starts[case], starts[case + 1]):
+            if held < size or numbers[row] < numbers[rows[size - 1]]:
+                held = min(held + 1, size)
+                place = held - 1
+                while place and numbers[rows[place - 1]] > numbers[row]:
+                    rows[place] = rows[place - 1]
+                    place -= 1
+                rows[place] = row
+        for row in rows[:held]:
+            kept[row] = True
+
+
+def drawn_evenly(starts: Integers, chosen: Integers, size: int, rng: np.random.Generator) -> NDArray[np.bool_]:
+    """Mark each case's `chosen` row and `size - 1` of its others. Case n has the rows starts[n]:starts[n + 1]."""
+    numbers, kept = rng.random(starts[-1]), np.zeros(starts[-1], bool)
+    numbers[chosen] = -1.0
+    _lowest(numbers, starts, int(min(size, np.diff(starts).max())), kept)
     return kept
 
 
@@ -47,7 +67,7 @@ def sample_alternatives(
     require_one_choice(np.bincount(codes[picked], minlength=len(cases)), cases, chosen)
     starts, rng = np.concatenate([[0], np.cumsum(np.bincount(codes))]), np.random.default_rng(seed)
     if importance is None:
-        kept = _uniform(codes, starts, picked, size, rng)
+        kept = drawn_evenly(starts, np.flatnonzero(picked), size, rng)
         correction = np.zeros(np.count_nonzero(kept))
     else:
         chances = as_numbers(column(data, importance))[order]

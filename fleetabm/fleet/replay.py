@@ -9,7 +9,20 @@ import pandas as pd
 from fleetabm.clock import Step, periods_of_steps, step_edges, year_of
 from fleetabm.fleet.knowledge import Knowledge
 from fleetabm.fleet.trips import Trips
-from fleetabm.kernels import Integers
+from fleetabm.kernels import Floats, Integers
+
+
+def _steps(times: Floats, step: Step) -> tuple[int, Floats, Integers]:
+    """The year of the earliest time, the edges of the steps from that year on, and the number of each time's step."""
+    first, last = year_of(np.array([times.min(), times.max()])).tolist()
+    edges = step_edges(step, first, last - first + 1)
+    return first, edges, np.searchsorted(edges, times, side="right") - 1
+
+
+def step_began(times: Floats, step: Step) -> Floats:
+    """When the step that holds each time began, which is when its news was given out."""
+    _, edges, number = _steps(times, step)
+    return edges[number]
 
 
 def replay(trips: Trips, knowledge: Knowledge, step: Step) -> Iterator[tuple[Integers, Trips]]:
@@ -17,9 +30,7 @@ def replay(trips: Trips, knowledge: Knowledge, step: Step) -> Iterator[tuple[Int
 
     `trips` are in order of departure. One with no area is a chance to sail that was not taken.
     """
-    first, last = year_of(trips["departed"][[0, -1]]).tolist()
-    edges, periods = step_edges(step, first, last - first + 1), periods_of_steps(step)
-    number = np.searchsorted(edges, trips["departed"], side="right") - 1
+    (first, edges, number), periods = _steps(trips["departed"], step), periods_of_steps(step)
     # A vessel's second trip of a step must see its first, so a step goes in rounds of one trip a vessel.
     turn = pd.Series(number).groupby([number, trips["vessel"]]).cumcount().to_numpy()
     order = np.lexsort((turn, number))

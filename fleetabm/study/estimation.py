@@ -1,8 +1,7 @@
 """One decision's cases into a fitted model, scored on the cases that it never saw."""
 
 import warnings
-from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -17,11 +16,10 @@ from fleetabm.experiment.runner import Progress
 from fleetabm.fleet.covariates import RIGGING_LOGSUM
 from fleetabm.inputs.logbooks.reading import left_out_table
 from fleetabm.inputs.values.cells import counted
-from fleetabm.kernels import Floats
-from fleetabm.memory import require_fits
 from fleetabm.study.availability import OPEN_SHARE
 from fleetabm.study.cases.base import ANSWERS, Cases, Marks
 from fleetabm.study.formulas import USUAL, Utility
+from fleetabm.study.long_data import default_sample, long_data
 from fleetabm.study.selection import Fitted, select
 from fleetabm.study.specification import FitSpecification
 from fleetabm.study.validation import validate
@@ -31,10 +29,6 @@ if TYPE_CHECKING:
 
 # The constant of an alternative that nobody chose. Its true estimate is minus infinity, which no file can hold.
 _NEVER = -30.0
-# A default fit samples its zones rather than hold more numbers than this, but keeps at least so many a trip.
-_MOST_CELLS, _FEWEST_SAMPLED = 25_000_000, 20
-# The long data, and the design that is made from it.
-_BYTES_A_NUMBER = 16
 # Coefficients that make a policy work backwards outside a range.
 _SENSIBLE = {
     "logsum": (0, np.inf, "is negative, so a closure would make simulated vessels sail more"),
@@ -82,8 +76,8 @@ def estimate(
     omissions = [f"No case in {counted(marks.sum(), 'record')}: {reason}." for reason, marks in reasons.items()]
     if problem := _problem(cases, train, used & cases.is_test):
         raise InputError(" ".join([f"{place}: with the test {about['held_out']}, {problem}", *omissions]))
-    size, notes = _sample_size(decision, cases, train, utility, specification)
-    data, idle = _long_data(cases, train, size, lambda done: progress(f"Building choice sets{of}", done, len(used)))
+    size, notes = _sample_size(cases, train, utility, specification) if decision == "area" else (None, [])
+    data, idle = long_data(cases, train, size, partial(progress, f"Building choice sets{of}"))
     fixed = {_parameter(term, cases): value for term, value in specification.of(decision).fixed.items()}
     if utility.family != "multinomial":
         utility = utility.without([name for name in idle if name not in fixed])
@@ -108,7 +102,8 @@ def estimate(
     for term, (low, high, doubt) in _SENSIBLE.items():
         if term in model.params and not low <= model.params[term] <= high:
             notes.append(f"The coefficient of {term} {doubt}.")
-    found, rivals = validate(cases, list(models.values()))
+    progress(f"Fitting{of}", 1, 1)
+    found, rivals = validate(cases, list(models.values()), partial(progress, f"Scoring{of}"))
     scores = dict(zip(models, found, strict=True))
     # The notes are kept with the model, so that a doubt about the fit reaches every report that is built on it.
     model.metadata.update(
@@ -121,7 +116,6 @@ def estimate(
             | {"selection_loss": judged.get(each), "log_loss": scores[each]["log_loss"], "top1": scores[each]["top1"]}
             for each, other in models.items()
         ]
-    progress(f"Fitting{of}", 1, 1)
     rows = [
         pd.DataFrame({"row": cases.rows[marks & (cases.rows > 0)], "reason": f"no case of {decision}: {reason}"})
         for reason, marks in reasons.items()
@@ -141,48 +135,20 @@ def _fit(cases: Cases, errors: str, options: Mapping[str, Any], utility: Utility
 
 
 def _sample_size(
-    decision: str, cases: Cases, train: Marks, utility: Utility, specification: FitSpecification
+    cases: Cases, train: Marks, utility: Utility, specification: FitSpecification
 ) -> tuple[int | None, list[str]]:
-    """How many zones a trip to fit on, if not all, and a note where that was not asked for."""
-    if decision != "area" or specification.sample_alternatives or not utility.rungs:
-        return specification.sample_alternatives if decision == "area" else None, []
-    size = max(_MOST_CELLS // (int(train.sum()) * len(utility.covariates)), _FEWEST_SAMPLED)
-    if size >= len(cases.alternatives):
-        return None, []
+    """How many zones a trip to fit area choice on, if not all, and a note that says so."""
+    size, zones, cause = specification.sample_alternatives, len(cases.alternatives), "As sample_alternatives asks"
+    if size is None and utility.rungs:
+        size = default_sample(int(train.sum()), zones, len(utility.covariates))
+        cause = "To save memory"
+    if size is None or size >= zones:
+        return size, []
     return size, [
-        f"To save memory, each trip was fitted on its own zone and {size - 1:,} others at random. Scores use all "
-        "zones. Set sample_alternatives to change that."
+        f"{cause}, each trip was fitted on its own zone and {size - 1:,} of the {zones - 1:,} others, drawn at random. "
+        "If the model is right that costs only precision, which the standard errors show. "
+        "Scores use all zones. The key sample_alternatives sets how many."
     ]
-
-
-def _long_data(
-    cases: Cases, train: Marks, sample: int | None, progress: Callable[[int], None]
-) -> tuple[pd.DataFrame, list[str]]:
-    """The cases to fit, and the covariates that never differ between a case's alternatives.
-
-    A closed alternative has no row. `OPEN_SHARE` becomes the log of that share, which is an offset to utility.
-    """
-    progress(done := 0)
-    most, filled, keys = int(train.sum()) * min(sample or np.inf, len(cases.alternatives)), 0, []
-    # Filled in place, so that the numbers are never held twice.
-    numbers: dict[str, Floats] = defaultdict(lambda: np.empty(int(most)))
-    idle: list[str] | None = None
-    for positions, columns in cases.among(train, progress):
-        idle = [name for name in (columns if idle is None else idle) if not np.ptp(columns[name], axis=1).any()]
-        if not filled:
-            remedy = "Raise --min-trips, or set or lower sample_alternatives in a --spec file."
-            require_fits(most * _BYTES_A_NUMBER * (len(columns) + 2), f"A fit of {most:,.0f} alternatives", remedy)
-        frame = cases.long_frame(positions, columns)
-        if OPEN_SHARE in frame:
-            frame = frame[frame[OPEN_SHARE] > 0].assign(**{OPEN_SHARE: lambda rows: np.log(rows[OPEN_SHARE])})
-        if sample:
-            frame = choice.sample_alternatives(frame, case=cases.case, chosen="chosen", size=sample, seed=done)
-        for name in frame.select_dtypes(float):
-            numbers[name][filled : filled + len(frame)] = frame.pop(name)
-        keys.append(frame.copy())
-        done, filled = done + len(positions), filled + len(frame)
-    whole = dict(pd.concat(keys, ignore_index=True).items()) | {name: each[:filled] for name, each in numbers.items()}
-    return pd.DataFrame(whole, copy=False), [name for name in idle or [] if name != OPEN_SHARE]
 
 
 def _problem(cases: Cases, train: Marks, test: Marks) -> str | None:

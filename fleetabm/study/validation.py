@@ -1,6 +1,6 @@
 """Fitted models and their naive rivals, scored on the cases that the fit never saw."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,7 @@ def _predictions(
 ) -> Iterator[tuple[Integers, Floats, list[Floats]]]:
     """For each batch: the cases' positions, how open each alternative was, and each model's probabilities."""
     evaluators = [model.on(cases.alternatives) for model in models]
-    for positions, columns in cases.among(wanted):
+    for positions, columns in cases.batches(wanted):
         open_share = columns.get(OPEN_SHARE, np.ones((len(positions), len(cases.alternatives))))
         offset = np.log(open_share, out=np.full_like(open_share, -np.inf), where=open_share > 0)
         yield positions, open_share, [evaluator.probabilities(columns, offset) for evaluator in evaluators]
@@ -32,7 +32,9 @@ def losses(cases: Cases, models: Sequence[FittedModel], wanted: Marks) -> Floats
     return -np.log(np.maximum(found[:, wanted], np.finfo(float).tiny))
 
 
-def validate(cases: Cases, models: Sequence[FittedModel]) -> tuple[list[dict[str, Any]], dict[str, dict[str, Any]]]:
+def validate(
+    cases: Cases, models: Sequence[FittedModel], progress: Callable[[int, int], None]
+) -> tuple[list[dict[str, Any]], dict[str, dict[str, Any]]]:
     """`log_loss`, `top1` and `trips` for each model, and for each rival by name.
 
     The rivals, too, learn their numbers from the earlier cases alone, and know what was closed.
@@ -47,7 +49,7 @@ def validate(cases: Cases, models: Sequence[FittedModel]) -> tuple[list[dict[str
     # The odds of the last choice against any one other, which share the rest of the probability equally.
     odds = (repeats.sum() + PRIOR_CHOICES) / ((~repeats).sum() + PRIOR_CHOICES) * (count - 1)
     rivals = ["equal shares", "past shares", f"same {cases.alternative} as last time"]
-    totals = np.zeros((len(models) + len(rivals), 2))
+    totals, done, trips = np.zeros((len(models) + len(rivals), 2)), 0, int(test.sum())
     for positions, even, predictions in _predictions(cases, models, test):
         same = np.where(last[positions, None] == np.arange(count), odds, 1.0)
         starts = np.arange(len(positions) + 1) * count
@@ -55,7 +57,6 @@ def validate(cases: Cases, models: Sequence[FittedModel]) -> tuple[list[dict[str
             score(strengths.ravel(), starts, starts[:-1] + chosen[positions], np.ones(len(positions)))
             for strengths in (*predictions, even, even * past, even * same)
         ]
-    scores = [
-        {"log_loss": loss, "top1": hits, "trips": int(test.sum())} for loss, hits in (totals / test.sum()).tolist()
-    ]
+        progress(done := done + len(positions), trips)
+    scores = [{"log_loss": loss, "top1": hits, "trips": trips} for loss, hits in (totals / trips).tolist()]
     return scores[: len(models)], dict(zip(rivals[: 3 if len(repeats) else 2], scores[len(models) :], strict=False))

@@ -47,7 +47,7 @@ def static_welfare(
     tallies = {name: _Tally(model, zones, len(years), len(vessels)) for name, model in models.items()}
     facts = np.zeros((len(years), len(vessels), len(_FACTS)))
     names = list(dict.fromkeys(name for model in models.values() for name in model.variables))
-    for positions, columns in LogbookEvidence(history, specification).cases("area", names, {}).among(wanted):
+    for positions, columns in LogbookEvidence(history, specification).cases("area", names, {}).batches(wanted):
         batch = trips[at := place[positions]]
         faced = {key: each.facing(at, columns.get("open_share")) for key, each in exposures.items()}
         net = batch["revenue"] - np.nan_to_num(batch["cost"])

@@ -63,7 +63,7 @@ def test_a_register_worked_by_hand():
     def answers(decision, **keys):
         evidence = RegisterEvidence(fleetabm.read_data(rows), FitSpecification(memory_weight=0.5, **keys), None)
         cases = evidence.cases(decision, ["cash_flow", "age"], {})
-        (_, columns), used = next(cases.batches()), cases.used
+        (_, columns), used = next(cases.batches(np.ones_like(cases.used))), cases.used
         found = zip(cases.vessel[used], columns["age"][used, 1], columns["cash_flow"][used, 1].round(3), strict=True)
         return dict(zip(found, cases.chosen[used], strict=True))
 

@@ -17,7 +17,8 @@ def covariates(trips, test_from=None, **specification):
     """Each covariate as a frame of trips by zones."""
     logbook = fleetabm.read_logbook(trips, weight_unit="t")
     history = History.of(logbook, test_from)
-    batches = list(choice_sets(history, Field.AREA, DEFAULT_TERMS, FitSpecification(**specification), {}))
+    every = np.ones(len(history.trips), bool)
+    batches = list(choice_sets(history, Field.AREA, DEFAULT_TERMS, FitSpecification(**specification), {}, every))
     index = logbook.trips["trip"].to_numpy()[np.concatenate([positions for positions, _ in batches])]
     return {
         name: pd.DataFrame(np.concatenate([each[name] for _, each in batches]), index, history.areas["area"])

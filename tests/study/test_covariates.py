@@ -18,9 +18,10 @@ NAMES = [*(f"{stem}_30" for stem in SPANS), "near_last", "crowding"]
 CHOICE = "fleets.boats.area_choice"
 
 
-def columns_of(history, names, **keys):
+def columns_of(history, names, first=0, **keys):
     found = {name: np.zeros((len(history.trips), len(history.areas))) for name in names}
-    for positions, columns in choice_sets(history, Field.AREA, names, FitSpecification.checked(keys, "spec"), {}):
+    specification, wanted = FitSpecification.checked(keys, "spec"), np.arange(len(history.trips)) >= first
+    for positions, columns in choice_sets(history, Field.AREA, names, specification, {}, wanted):
         for name in names:
             found[name][positions] = columns[name]
     return found
@@ -34,6 +35,12 @@ def logbook(small_study):
 @pytest.fixture(scope="module")
 def history(logbook):
     return History.of(logbook, None)
+
+
+def test_later_trips_alone_get_the_covariates_that_they_get_among_all(history):
+    whole, later = (columns_of(history, NAMES, first, step="month") for first in (0, 1500))
+    for name in NAMES:
+        assert (later[name][1500:] == whole[name][1500:]).all() and not later[name][:1500].any()
 
 
 def test_each_covariate_is_its_definition(history):

@@ -15,6 +15,7 @@ from fleetabm.fleet.spans import SPANS
 from fleetabm.fleet.trips import NO_AREA
 from fleetabm.study.cases.gaps import Chances
 from fleetabm.study.fitting import Fitter
+from fleetabm.study.long_data import long_data
 from fleetabm.study.specification import FitSpecification
 
 SAME_FOR_ALL = {"constant", "season_cos", "season_sin"}
@@ -26,7 +27,7 @@ def fitter(data, decisions, test_from=None, **keys):
 
 def columns_of(cases):
     """Each covariate as (cases, alternatives), in the order of the cases."""
-    positions, batches = zip(*cases.batches(), strict=True)
+    positions, batches = zip(*cases.batches(np.ones(len(cases.chosen), bool)), strict=True)
     order = np.argsort(np.concatenate(positions))
     return {name: np.concatenate([batch[name] for batch in batches])[order] for name in batches[0]}
 
@@ -85,7 +86,7 @@ def test_every_covariate_of_a_logbook(fisheries, simulate, monkeypatch, step):
     models = {}
     for decision in ("rigging", "area"):
         data = study.evidence.cases(decision, list(truth[decision]), models)
-        frame = data.long_frame(*next(data.batches()))
+        frame = long_data(data, data.used, None, lambda *_: None).frame
         models[decision] = ConditionalLogit.from_formula(
             held(truth[decision])["formula"], frame, case="trip", alternative=data.alternative, fixed=truth[decision]
         ).fit().fitted_model()  # fmt: skip

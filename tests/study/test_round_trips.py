@@ -129,7 +129,7 @@ def test_two_stages_agree_with_the_full_information_nested_logit(fisheries):
 
     def facing(decision, names):
         cases = fitter.evidence.cases(decision, names, {})
-        batches = list(cases.among(train))
+        batches = list(cases.batches(train))
         return {name: np.concatenate([columns[name] for _, columns in batches]) for name in names}, batches
 
     train = ~history.is_test & fitter.evidence.cases("area", ["tradition"], {}).used

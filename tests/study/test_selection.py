@@ -1,10 +1,13 @@
 """Which specification a default fit chooses, and what it may look at."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import fleetabm
-from fleetabm.study import estimation
+from fleetabm.study import long_data
+
+TRUTH = {"distance": -0.3, "expected_revenue": 0.3, "own_use_90": 1.0}
 
 
 def tried(fit):
@@ -13,9 +16,8 @@ def tried(fit):
 
 @pytest.fixture(scope="module")
 def creatures_of_habit(make_scenario, simulate):
-    terms = {"distance": -0.3, "expected_revenue": 0.3, "own_use_90": 1.0}
     areas = [{"area": f"a{n}", "lon": 0.1 * n, "lat": 55.0} for n in range(30)]
-    changes = {"fleets.boats.area_choice.coefficients": terms, "years": 3, "step": "day", "areas": areas}
+    changes = {"fleets.boats.area_choice.coefficients": TRUTH, "years": 3, "step": "day", "areas": areas}
     return simulate(make_scenario(changes))["logbook"]
 
 
@@ -39,11 +41,19 @@ def test_a_longer_memory_is_found_without_the_test_trips(creatures_of_habit):
 
 
 def test_a_large_logbook_is_fitted_on_a_sample_of_zones_and_says_so(creatures_of_habit, monkeypatch):
-    monkeypatch.setattr(estimation, "_MOST_CELLS", 1000)
+    monkeypatch.setattr(long_data, "_MOST_NUMBERS", 1000)
+    monkeypatch.setattr(long_data, "_FEWEST_SAMPLED", 5)
+    fit = fleetabm.fit_logbook(fleetabm.read_logbook(creatures_of_habit, weight_unit="t"))
+    assert any("its own zone and 4 of the 29 others" in note for note in fit.notes)
+    results, truth = fit.results, pd.Series(TRUTH)
+    assert results.llnull == pytest.approx(-results.nobs * np.log(5))
+    assert ((results.params - truth.reindex(results.params.index, fill_value=0)).abs() < 3 * results.bse).all()
+    assert results.bse["own_use_90"] < 0.1
+    assert fit.validation.set_index("model")["log_loss"]["equal shares"] == pytest.approx(np.log(30))
+
+
+def test_a_default_fit_goes_without_what_the_logbook_cannot_give(creatures_of_habit):
     bare = creatures_of_habit.drop(columns=["lon", "lat", "port", "home_port", "port_lon", "port_lat"])
-    fit = fleetabm.fit_logbook(fleetabm.read_logbook(bare, weight_unit="t"))
-    assert any("its own zone and 19 others" in note for note in fit.notes)
-    assert abs(fit.results.params["own_use_90"] - 1) < 3 * fit.results.bse["own_use_90"]
-    assert not any(
-        "near" in term or "port" in term for model in fit.specifications.values() for term in model.variables
-    )
+    fit = fleetabm.fit_logbook(fleetabm.read_logbook(bare.head(500), weight_unit="t"))
+    terms = {term for model in fit.specifications.values() for term in model.variables}
+    assert "own_use_730" in terms and not any("near" in term or "port" in term for term in terms)

@@ -28,7 +28,7 @@ def real(study):
     trips["date"], trips["name"] = to_timestamps(trips["departed"]), study.history.vessels[trips["vessel"]]
     names, wanted = [*study.model.variables, "expected_profit"], trips["date"].dt.year.between(2023, 2024).to_numpy()
     (positions, columns), *_ = (
-        LogbookEvidence(study.history, study.specification).cases("area", names, {}).among(wanted)
+        LogbookEvidence(study.history, study.specification).cases("area", names, {}).batches(wanted)
     )
     assert len(positions) == wanted.sum()
     return trips.iloc[positions], columns
@@ -90,8 +90,11 @@ def test_nothing_is_lost_to_no_closure_or_to_one_that_was_there_already(study, m
 
     def with_past(*arguments):
         found = cases(*arguments)
-        shut = [(at, each | {"open_share": 1 - np.eye(6)[[2] * len(at)]}) for at, each in found.batches()]
-        return replace(found, batches=lambda: iter(shut))
+
+        def shut(wanted):
+            return ((at, each | {"open_share": 1 - np.eye(6)[[2] * len(at)]}) for at, each in found.batches(wanted))
+
+        return replace(found, batches=shut)
 
     monkeypatch.setattr(LogbookEvidence, "cases", with_past)
     assert not study.value(study.scenario(A2))["welfare"][columns].to_numpy().any()
@@ -139,8 +142,8 @@ def test_the_slopes_of_a_log_sum_are_its_derivatives(families, real, family):
 def test_other_families_agree_with_the_models_own_welfare_change(study, families, real, family):
     model, (trips, columns) = families[family], real
     model = FittedModel(replace(model._specification, draws=100), model.params, 0 * model.covariance, {})
-    cases = LogbookEvidence(study.history, study.specification).cases("area", [], {})
-    before = cases.long_frame(trips.index.to_numpy(), columns).drop(columns="vessel")
+    cells = pd.MultiIndex.from_product([trips.index, study.history.areas["area"]], names=["trip", "zone"])
+    before = pd.DataFrame({name: values.ravel() for name, values in columns.items()}, cells).reset_index()
     gain = model.welfare_change(before, before[before["zone"] != "a2"], revenue="expected_revenue")
     found = total(study.value(study.scenario(A2), one=model))["loss"]
     assert found == pytest.approx(-500 * gain @ trips["days"], rel=2e-3 if family == "mixed" else 1e-9)

@@ -39,7 +39,7 @@ def test_lost_access_is_that_of_the_baselines_own_logbook(make_scenario, valued,
     logbook = fleetabm.read_logbook(tmp_path / "trips.parquet", weight_unit="t")
     slopes, trips = scenario.fleets["boats"].area_choice.coefficients, logbook.trips
     evidence = LogbookEvidence(History.of(logbook, None), load_specification({"step": "month"}, logbook)[1])
-    ((positions, columns),) = evidence.cases("area", list(slopes), {}).batches()
+    ((positions, columns),) = evidence.cases("area", list(slopes), {}).batches(np.ones(len(trips), bool))
     chances, trips = softmax(sum(slopes[name] * columns[name] for name in slopes), axis=1), trips.iloc[positions]
     fall = -np.log1p(-chances[:, 2] - chances[:, 3] / 2) * trips["departed"].between("2021-03-10", "2021-09-21", "left")
     expected = (fall / 0.5 * 1000 * trips["days"]).groupby(trips["home_port"]).sum()

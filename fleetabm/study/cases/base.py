@@ -13,7 +13,8 @@ from fleetabm.kernels import Floats, Integers
 
 Marks = NDArray[np.bool_]
 # Some cases' positions, and each covariate as (those cases, alternatives).
-Batches = Iterator[tuple[Integers, dict[str, Floats]]]
+Batch = tuple[Integers, dict[str, Floats]]
+Batches = Iterator[Batch]
 ANSWERS = ("no", "yes")
 BATCH_CELLS = 200_000
 
@@ -29,7 +30,7 @@ class Cases:
     vessel: pd.Categorical | None
     rows: Integers  # in the file; 0 where it has none
     is_test: Marks
-    batches: Callable[[], Batches]
+    batches: Callable[[Marks], Batches]  # of the marked occasions
     unused: Mapping[str, Marks] = field(default_factory=dict)  # by reason; the first that applies is given
     notes: Sequence[str] = ()
     settings: Mapping[str, Any] = field(default_factory=dict)  # what a scenario must agree with
@@ -46,36 +47,12 @@ class Cases:
                 reasons[reason], left = marks, left & ~marks
         return reasons
 
-    def among(self, wanted: Marks, progress: Callable[[int], None] = lambda _: None) -> Batches:
-        """The batches, with only the wanted occasions. `progress` is told how many have been gone through."""
-        done = 0
-        for positions, columns in self.batches():
-            if (kept := wanted[positions]).any():
-                yield positions[kept], {name: values[kept] for name, values in columns.items()}
-            progress(done := done + len(positions))
 
-    def long_frame(self, positions: Integers, columns: Mapping[str, Floats]) -> pd.DataFrame:
-        """A row for each case and alternative, as the estimators take it. A case is named by its position."""
-        count = len(self.alternatives)
-        alternative = np.tile(np.arange(count), len(positions))
-        keys = {
-            self.case: np.repeat(positions, count),
-            **({} if self.vessel is None else {"vessel": self.vessel.take(np.repeat(positions, count))}),
-            self.alternative: pd.Categorical.from_codes(alternative, self.alternatives),
-            "chosen": alternative == np.repeat(self.chosen[positions], count),
-        }
-        return pd.DataFrame(keys | {name: values.ravel() for name, values in columns.items()})
-
-
-def of_chooser(columns: Mapping[str, Floats], length: int, weights: Sequence[float]) -> Callable[[], Batches]:
+def of_chooser(columns: Mapping[str, Floats], weights: Sequence[float], wanted: Marks) -> Batches:
     """Batches from one value a case, times each alternative's weight. A yes or no has the weights 0 and 1."""
-
-    def batches() -> Batches:
-        for start in range(0, length, size := BATCH_CELLS // len(weights)):
-            positions = np.arange(start, min(start + size, length))
+    for start in range(0, len(wanted), size := BATCH_CELLS // len(weights)):
+        if len(positions := start + np.flatnonzero(wanted[start : start + size])):
             yield positions, {name: np.outer(values[positions], weights) for name, values in columns.items()}
-
-    return batches
 
 
 class Lack(NamedTuple):

@@ -13,13 +13,13 @@ from fleetabm.fleet.decisions.riggings import logsum_covariate
 from fleetabm.fleet.decisions.utility import weights_of
 from fleetabm.fleet.knowledge import Knowledge
 from fleetabm.fleet.library import Covariates
-from fleetabm.fleet.replay import replay
+from fleetabm.fleet.replay import replay, step_began
 from fleetabm.fleet.trips import Field, Trips
-from fleetabm.kernels import Integers
+from fleetabm.kernels import Floats, Integers
 from fleetabm.randomness import Streams
 from fleetabm.scenario.fleets.decisions import ChoiceSpec
 from fleetabm.study.availability import OPEN_SHARE
-from fleetabm.study.cases.base import BATCH_CELLS, Batches
+from fleetabm.study.cases.base import BATCH_CELLS, Batch, Batches, Marks
 from fleetabm.study.history import NO_HOME, History
 from fleetabm.study.specification import FitSpecification
 
@@ -80,25 +80,48 @@ def choice_sets(
     names: Sequence[str],
     specification: FitSpecification,
     fitted: Mapping[str, FittedModel],
+    wanted: Marks,
 ) -> Batches:
-    """Batches of trips: their positions in the history, and each covariate as (trips, alternatives)."""
+    """Batches of the `wanted` trips: their positions in the history, and each covariate as (trips, alternatives)."""
+    if not (left := int(wanted.sum())):
+        return
     viewpoint, trips = Viewpoint(history, specification, fitted), history.trips
-    covariates, width = viewpoint.covariates(choice, names), viewpoint.knowledge.count_of(choice)
-    batch, held, given, reached = [], 0, 0, 0
+    knowledge, covariates = viewpoint.knowledge, viewpoint.covariates(choice, names)
+    (since,) = step_began(trips["departed"][[wanted.argmax()]], specification.step)
+    most_held = BATCH_CELLS / (knowledge.count_of(choice) * max(len(names) / 3, 1))
+    rounds, held, given, reached = [], 0, 0, 0
     for positions, briefed in viewpoint.replay(trips):
-        if "home" in names:
-            # A real vessel may change its home, and may have one where no trip lands.
-            briefed["home"] = trips["home"][positions]
-        columns = covariates.facing(briefed)
-        if "home" in names:
-            columns["home"][briefed["home"] == NO_HOME] = 0.0
-        if choice is Field.AREA and history.availability.rules:
-            columns[OPEN_SHARE] = history.availability.open_share(briefed["departed"])
-        batch.append((positions, columns))
-        held, reached = held + len(positions), max(reached, positions.max() + 1)
-        # Ending where no earlier trip is still to come keeps the cases in order, which spares the estimator a copy.
-        full = held * width * max(len(names) / 3, 1) >= BATCH_CELLS * (1 if given + held == reached else 4)
-        if full or given + held == len(trips):
-            order = np.argsort(positions := np.concatenate([part for part, _ in batch]))
-            yield positions[order], {name: np.concatenate([part[name] for _, part in batch])[order] for name in columns}
-            batch, held, given = [], 0, given + held
+        # Earlier steps only feed the memory, which keeps what the first step asks for.
+        if knowledge.now >= since or knowledge.first_step:
+            covariates.refresh()
+        if (kept := wanted[positions]).any():
+            rounds.append((positions[kept], _faced(history, covariates, positions[kept], briefed[kept])))
+        left, held, reached = left - kept.sum(), held + len(positions), max(reached, positions.max() + 1)
+        # Ending where no earlier trip is still to come keeps the cases in order.
+        if not left or held >= most_held * (1 if given + held == reached else 4):
+            if rounds:
+                yield _joined(rounds)
+            rounds, held, given = [], 0, given + held
+        if not left:
+            return
+
+
+def _faced(history: History, covariates: Covariates, positions: Integers, briefed: Trips) -> dict[str, Floats]:
+    if "home" in covariates.used:
+        # A real vessel may change its home, and may have one where no trip lands.
+        briefed["home"] = history.trips["home"][positions]
+    columns = covariates.facing(briefed)
+    if "home" in covariates.used:
+        columns["home"][briefed["home"] == NO_HOME] = 0.0
+    if covariates.choice is Field.AREA and history.availability.rules:
+        columns[OPEN_SHARE] = history.availability.open_share(briefed["departed"])
+    return columns
+
+
+def _joined(rounds: list[Batch]) -> Batch:
+    """In order of position."""
+    if len(rounds) == 1:
+        return rounds[0]
+    positions = np.concatenate([part for part, _ in rounds])
+    order = np.argsort(positions) if (np.diff(positions) < 0).any() else slice(None)
+    return positions[order], {name: np.concatenate([part[name] for _, part in rounds])[order] for name in rounds[0][1]}

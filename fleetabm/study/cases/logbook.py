@@ -13,6 +13,7 @@ from fleetabm.errors import InputError, listing
 from fleetabm.fleet.covariates import COVARIATES, RIGGING_LOGSUM, Source
 from fleetabm.fleet.decisions.sailing import PARTICIPATION
 from fleetabm.fleet.own_covariates import Calendar
+from fleetabm.fleet.replay import step_began
 from fleetabm.fleet.spans import SPANS
 from fleetabm.fleet.trips import Field
 from fleetabm.inputs.rows import row_list
@@ -111,9 +112,7 @@ class LogbookEvidence:
 
     def _beyond_own_tables(self, names: Sequence[str], times: Floats) -> dict[str, Marks]:
         unused, specification = {}, self._specification
-        first, last = year_of(np.array([times.min(), times.max()])).tolist()
-        edges = step_edges(specification.step, first, last - first + 1)
-        began = edges[np.searchsorted(edges, times, side="right") - 1]
+        began = step_began(times, specification.step)
         for table in specification.only(names)["tables"]:
             calendar = Calendar(table, self._history.areas["area"], "tables")
             reason = f"the table of {listing(calendar.names)} does not cover its date"
@@ -149,7 +148,7 @@ class LogbookEvidence:
         return Cases(
             "chance", "answer", ANSWERS, chances.sailed.astype(np.int64),
             pd.Categorical.from_codes(chances.vessel, history.vessels), chances.rows,
-            chances.time >= to_days(history.test_from.to_datetime64()), of_chooser(columns, len(chances.time), (0, 1)),
+            chances.time >= to_days(history.test_from.to_datetime64()), partial(of_chooser, columns, (0, 1)),
             unused, chances.notes, settings,
         )  # fmt: skip
 

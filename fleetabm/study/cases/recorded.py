@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -64,7 +65,7 @@ class _Recorded:
         return Cases(
             "case", alternative, alternatives, self._chosen(decision),
             pd.Categorical(rows["vessel"]) if "vessel" in rows else None, rows["row"].to_numpy(), self.is_test,
-            of_chooser({name: self._values(name) for name in names}, len(rows), weights), unused, notes, settings,
+            partial(of_chooser, {name: self._values(name) for name in names}, weights), unused, notes, settings,
         )  # fmt: skip
 
 
