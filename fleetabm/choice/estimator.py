@@ -16,27 +16,11 @@ from fleetabm.choice.likelihood import Likelihood
 from fleetabm.choice.logit import LogitLikelihood
 from fleetabm.choice.newton import Search, maximise
 from fleetabm.choice.prediction import as_long
-from fleetabm.choice.problems import ConvergenceError, FormulaError, IdentificationError
+from fleetabm.choice.problems import ConvergenceError, IdentificationError
 from fleetabm.choice.results import ChoiceResults
-from fleetabm.choice.specification import Family, Specification
+from fleetabm.choice.specification import Specification
 from fleetabm.errors import InputError, listing, suggestion
 from fleetabm.kernels import Floats, Integers
-
-
-def specify(family: Family, formula: str, case: str, alternative: str, **settings: Any) -> Specification:
-    if not isinstance(formula, str):
-        raise FormulaError(
-            f"The formula comes first, as text such as 'chosen ~ price', not as a {type(formula).__name__}."
-        )
-    plain: dict[str, Any] = {
-        "one_row_per_case": False,
-        "nests": {},
-        "shared_nest_parameter": False,
-        "random": {},
-        "panel": None,
-        "draws": 0,
-    }
-    return Specification(family, formula, case, alternative, **(plain | settings))
 
 
 class Estimator(LikelihoodModel):

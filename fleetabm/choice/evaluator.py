@@ -96,7 +96,7 @@ class Evaluator:
             return np.zeros(0)
         return np.where((utility != -np.inf).any(axis=1), self._shares(utility).logsum, -np.inf)
 
-    def appraise(
+    def _appraise(
         self, columns: Mapping[str, Any], offsets: Sequence[Floats], money: str | None = None
     ) -> list[Appraisal]:
         """Log-sums under each of some `offsets` (cases, alternatives). `money` names a lognormal term to weigh by.

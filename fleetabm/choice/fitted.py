@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -51,19 +52,6 @@ class FittedModel:
     def random_terms(self) -> list[str]:
         """A mixed logit's random coefficients, in the order of `params`."""
         return list(self._specification.random_terms)
-
-    @property
-    def nest_parameters(self) -> list[str]:
-        """The names of a nested logit's nest parameters."""
-        return list(dict.fromkeys(self._specification.nest_parameters.values()))
-
-    def with_params(self, params: pd.Series) -> "FittedModel":
-        """The same model with other values of its parameters."""
-        return FittedModel(self._specification, params[self.params.index], self.covariance, self.metadata)
-
-    @property
-    def _values(self) -> Floats:
-        return np.array(self.params[self._specification.names], dtype=np.float64)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write JSON in UTF-8. Every number is restored exactly."""
@@ -131,10 +119,6 @@ class FittedModel:
             self._specification, self._values, self._full_sets(data, weights), variable, alternatives, weights, False
         )
 
-    def _with_covariance(self) -> tuple[Specification, Floats, Floats]:
-        names = self._specification.names
-        return self._specification, self._values, self.covariance.loc[names, names].to_numpy()
-
     def willingness_to_pay(
         self, *, cost: str | None = None, revenue: str | None = None, alpha: float = 0.05, method: str = "delta"
     ) -> pd.DataFrame:
@@ -143,17 +127,8 @@ class FittedModel:
         Name the column in money as `cost` or as `revenue`. `method` is "delta" or "fieller". For a mixed logit the
         estimate is the mean over people.
         """
-        model = self._with_covariance()
+        model = self._specification, self._values, self._covariance_matrix
         return welfare.willingness_to_pay(*model, welfare.money(*model, cost, revenue), alpha, method)
-
-    def marginal_utility(self, names: Sequence[str], sign: int = 1) -> welfare.MarginalUtility:
-        """What money is worth, where it enters through each of these columns. The `sign` of a cost is -1."""
-        return welfare.marginal_utility(self._specification, self._values, names, sign)
-
-    @property
-    def covariance_matrix(self) -> Floats:
-        """The covariance, in the order that derivatives in the parameters have."""
-        return self._with_covariance()[2]
 
     def logsum(self, data: pd.DataFrame) -> pd.Series:
         """Each case's expected maximum utility, up to a constant, indexed by case."""
@@ -168,7 +143,7 @@ class FittedModel:
 
         To close an alternative, leave its rows out of `after`. Name the column in money as `cost` or as `revenue`.
         """
-        unit = welfare.money(*self._with_covariance(), cost, revenue)
+        unit = welfare.money(self._specification, self._values, self._covariance_matrix, cost, revenue)
         return welfare.change(self._specification, self._values, self._full_sets(before), self._full_sets(after), unit)
 
     def linear_terms(self) -> dict[str, str] | None:
@@ -203,3 +178,29 @@ class FittedModel:
         if draws.ndim != 2 or draws.shape[1] != terms:
             raise InputError(f"The draws must have the shape (n, {terms}), a column a random term, not {draws.shape}.")
         return Mixing(self._specification).coefficients(self._values, draws[:, :, None])[:, :, 0]
+
+    # What follows is for the rest of fleetabm, and is no part of the public interface.
+
+    @property
+    def _values(self) -> Floats:
+        return np.array(self.params[self._specification.names], dtype=np.float64)
+
+    @property
+    def _covariance_matrix(self) -> Floats:
+        """In the order that derivatives in the parameters have."""
+        names = self._specification.names
+        return self.covariance.loc[names, names].to_numpy()
+
+    @property
+    def _nest_parameters(self) -> list[str]:
+        return list(dict.fromkeys(self._specification.nest_parameters.values()))
+
+    def _marginal_utility(self, names: Sequence[str], sign: int) -> welfare.MarginalUtility:
+        """What money is worth, where it enters through each of these columns. The `sign` of a cost is -1."""
+        return welfare.marginal_utility(self._specification, self._values, names, sign)
+
+    def _with_params(self, params: pd.Series) -> "FittedModel":
+        return FittedModel(self._specification, params[self.params.index], self.covariance, self.metadata)
+
+    def _without_offset(self) -> "FittedModel":
+        return FittedModel(replace(self._specification, offset=None), self.params, self.covariance, self.metadata)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from fleetabm.choice import identification
 from fleetabm.choice.columns import label
-from fleetabm.choice.estimator import Estimator, specify
+from fleetabm.choice.estimator import Estimator
 from fleetabm.choice.layout import name_cases
 from fleetabm.choice.likelihood import Likelihood
 from fleetabm.choice.logit import LogitLikelihood
@@ -17,6 +17,7 @@ from fleetabm.choice.mixed_likelihood import MixedLikelihood
 from fleetabm.choice.mixing import Mixing, normal_draws
 from fleetabm.choice.newton import Search, maximise
 from fleetabm.choice.problems import ChoiceDataError, IdentificationError
+from fleetabm.choice.specification import Specification
 from fleetabm.errors import InputError, listing
 from fleetabm.kernels import Floats, Integers
 
@@ -50,7 +51,7 @@ class ConditionalLogit(Estimator):
         columns. `fixed` holds parameters at given values. `base` is the alternative with no constant, by default the
         first in sorted order.
         """
-        specification = specify("conditional", formula, case, alternative, available=available, offset=offset)
+        specification = Specification("conditional", formula, case, alternative, available=available, offset=offset)
         return cls(specification, data, weights, fixed, base)
 
 
@@ -81,7 +82,7 @@ class MultinomialLogit(Estimator):
         if wide and (available or offset):
             raise InputError("available= and offset= differ by alternative, so they need long data. See wide_to_long.")
         case, alternative = case or "(row)", alternative or "(alternative)"
-        specification = specify(
+        specification = Specification(
             "multinomial", formula, case, alternative, available=available, offset=offset, one_row_per_case=wide
         )
         return cls(specification, data, weights, fixed, base)
@@ -115,7 +116,7 @@ class NestedLogit(Estimator):
             isinstance(members, str) or not isinstance(members, Iterable) for members in nests.values()
         ):
             raise InputError("nests= maps each nest's name to a list, such as {'shore': ['beach', 'pier']}.")
-        specification = specify(
+        specification = Specification(
             "nested",
             formula,
             case,
@@ -184,7 +185,7 @@ class MixedLogit(Estimator):
             raise InputError("random= maps coefficients to distributions, such as {'price': 'normal'}.")
         if not isinstance(draws, int | np.integer):
             raise InputError(f"draws= must be a whole number, not {draws!r}.")
-        specification = specify(
+        specification = Specification(
             "mixed",
             formula,
             case,

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Hashable, Iterable
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -88,10 +87,9 @@ class ChoiceResults(LikelihoodModelResults):
         """statsmodels' joint test of linear restrictions, such as "income_boat = 0, income_pier = 0"."""
         return self._on_arrays().wald_test(r_matrix, *arguments, **({"scalar": True} | options))
 
-    def fitted_model(self, *, keep_offset: bool = True) -> FittedModel:
+    def fitted_model(self) -> FittedModel:
         """The model without its data, to save, predict with or simulate from."""
-        specification = self._specification if keep_offset else replace(self._specification, offset=None)
-        return FittedModel(specification, self.params.copy(), self.cov_params(), {})
+        return FittedModel(self._specification, self.params.copy(), self.cov_params(), {})
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the fitted model as JSON, for `FittedModel.load`."""

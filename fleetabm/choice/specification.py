@@ -31,20 +31,23 @@ class Regressor(NamedTuple):
 
 @dataclass(frozen=True)
 class Specification:
-    """Plain data, saved as it stands. Parameters run: constants, generic, chooser, slopes, then nests or spreads."""
+    """Plain data, saved as it stands, so its fields are the keys of a model's file.
+
+    Parameters run: constants, generic, chooser, slopes, then nests or spreads.
+    """
 
     family: Family
     formula: str
     case: str
     alternative: str
-    available: str | None
-    offset: str | None
-    one_row_per_case: bool
-    nests: dict[str, list[str]]
-    shared_nest_parameter: bool
-    random: dict[str, str]
-    panel: str | None
-    draws: int
+    available: str | None = None
+    offset: str | None = None
+    one_row_per_case: bool = False
+    nests: dict[str, list[str]] = field(default_factory=dict)
+    shared_nest_parameter: bool = False
+    random: dict[str, str] = field(default_factory=dict)
+    panel: str | None = None
+    draws: int = 0
     # Learnt from the estimation data.
     alternatives: list[str] = field(default_factory=list)
     base: str = ""
@@ -53,6 +56,11 @@ class Specification:
     transforms: dict[str, list[float]] = field(default_factory=dict)
     # Random terms whose draws change sign, so that every spread is reported as positive.
     mirrored: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.formula, str):
+            kind = type(self.formula).__name__
+            raise FormulaError(f"The formula comes first, as text such as 'chosen ~ price', not as a {kind}.")
 
     @property
     def parsed(self) -> Formula:

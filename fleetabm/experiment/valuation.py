@@ -38,8 +38,8 @@ def _money_terms(choice: ChoiceSpec) -> tuple[list[str], bool]:
 def _summed(choice: ChoiceSpec, names: list[str], sign: int) -> tuple[float, float, MarginalUtility | None]:
     """The sum of some coefficients, and its variance."""
     if names and choice.model:
-        found = choice.model.marginal_utility(names, sign)
-        return found.value, float(found.slopes @ choice.model.covariance_matrix @ found.slopes), found
+        found = choice.model._marginal_utility(names, sign)
+        return found.value, float(found.slopes @ choice.model._covariance_matrix @ found.slopes), found
     given = choice.coefficients or {}
     if uneven := [term for term in given if ":" in term and term.partition(":")[0] in names]:
         raise InputError(f"Money is worth more in some options than in others ({listing(uneven, 3)}).")
@@ -74,7 +74,7 @@ def worth_of(area: ChoiceSpec, rigging: ChoiceSpec | None = None) -> Worth:
             )
             variance += weight**2 * deep_variance + deep**2 * weight_variance
             if area.model and of_model and nest:
-                variance += 2 * deep * float(of_model.slopes @ area.model.covariance_matrix @ nest.slopes)
+                variance += 2 * deep * float(of_model.slopes @ area.model._covariance_matrix @ nest.slopes)
             value += weight * deep
     except InputError as error:
         return Worth(math.nan, math.nan, per_day, str(error))

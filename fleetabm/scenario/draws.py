@@ -97,7 +97,7 @@ class _Fitted:
         model, stream = self.model, streams("coefficients", dotted(min(self.places)))
         terms = model.params.index
         # The weight of the riggings' log-sum is a nest parameter too, though a plain logit holds it.
-        positive = model.nest_parameters + ["rigging_logsum"] * int(model.params.get("rigging_logsum", 0) > 0)
+        positive = model._nest_parameters + ["rigging_logsum"] * int(model.params.get("rigging_logsum", 0) > 0)
         for attempt in range(_ATTEMPTS):
             normals = np.array([normal(stream, key(term), attempt) for term in terms])
             params = model.params + (self._root * normals).sum(axis=1)
@@ -108,7 +108,7 @@ class _Fitted:
         # A spread's sign says nothing: either gives the same distribution of tastes.
         params = params.mask(terms.isin([f"sd_{term}" for term in model.random_terms]), params.abs())
         draws = [Draw(dotted(place), term, value) for place in self.places for term, value in params.items()]
-        return dict.fromkeys(self.places, model.with_params(params)), draws
+        return dict.fromkeys(self.places, model._with_params(params)), draws
 
 
 class Draws:

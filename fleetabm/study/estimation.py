@@ -131,7 +131,8 @@ def _fit(cases: Cases, errors: str, options: Mapping[str, Any], utility: Utility
         model = estimator.from_formula(utility.formula, data, **keys, **options)
         results = model.fit(errors, "vessel" if errors == "cluster" else None)
     doubts = [str(each.message) for each in caught if issubclass(each.category, UserWarning)]
-    return Fitted(results, results.fitted_model(keep_offset=False), doubts)
+    # Vessels get what is open from their scenario, and not as a covariate.
+    return Fitted(results, results.fitted_model()._without_offset(), doubts)
 
 
 def _sample_size(

@@ -130,9 +130,9 @@ class Fitter:
             cases = self.evidence.cases(name, utility.covariates, {each: fit.model for each, fit in fits.items()})
             fits[name] = estimate(name, cases, utility, self._specification, self._options, about, progress)
             model = fits[name].model
-            model.metadata["mark"] = f"{key(name, str(model.params.to_dict())):x}"
+            model.metadata["fit_id"] = f"{key(name, str(model.params.to_dict())):x}"
             for inner in (LOGSUMS[term] for term in utility.covariates if term in LOGSUMS):
-                model.metadata["logsum_of"] = fits[inner].model.metadata["mark"]
+                model.metadata["logsum_of"] = fits[inner].model.metadata["fit_id"]
         return fits
 
 

@@ -84,7 +84,7 @@ class _Tally:
     ) -> None:
         """`pairs` gives each regime's offsets before and after."""
         money = self.worth.of_model
-        found = [np.column_stack(each) for each in self._evaluator.appraise(columns, offsets, money and money.random)]
+        found = [np.column_stack(each) for each in self._evaluator._appraise(columns, offsets, money and money.random)]
         for sums, (before, after), trips in zip(self.sums, pairs, fates, strict=True):
             # Exactly 0 where nothing changes, since the report counts the vessels behind each figure.
             moves = trips.moves * (offsets[before] != offsets[after]).any(axis=1)
@@ -94,7 +94,7 @@ class _Tally:
 
     def in_money(self, sums: Floats) -> Floats:
         """The loss, and the ends of its interval, from some rows of summed `sums`."""
-        worth, covariance, top, slopes = self.worth, self.model.covariance_matrix, sums[:, 1], sums[:, 2:]
+        worth, covariance, top, slopes = self.worth, self.model._covariance_matrix, sums[:, 1], sums[:, 2:]
         if worth.fault or worth.of_model is None:
             return np.full((3, len(sums)), np.nan)
         spread = slopes @ covariance
@@ -105,7 +105,7 @@ class _Tally:
 
 
 def _verdict(model: FittedModel, worth: Worth) -> str | None:
-    if not worth.fault and (model.params[model.nest_parameters] > 1).any():
+    if not worth.fault and (model.params[model._nest_parameters] > 1).any():
         return "A nest parameter is above 1, so the model may not agree with utility maximisation."
     return worth.fault
 

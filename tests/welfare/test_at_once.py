@@ -105,7 +105,7 @@ def test_nothing_is_lost_to_no_closure_or_to_one_that_was_there_already(study, m
 def families(study):
     formula = "distance + expected_revenue + habit"
     mixed = study.fit(formula, family="mixed", random={"habit": "normal", "expected_revenue": "lognormal"}, draws=10)
-    mixed = mixed.with_params(mixed.params.mask(mixed.params.index.str.startswith("sd_"), 0.5))
+    mixed = mixed._with_params(mixed.params.mask(mixed.params.index.str.startswith("sd_"), 0.5))
     return {
         "nested": study.fit(formula, family="nested", nests={"odd": ZONES[1::2], "even": ZONES[:3:2]}),
         "mixed": mixed,
@@ -131,7 +131,7 @@ def test_the_slopes_of_a_log_sum_are_its_derivatives(families, real, family):
 
     def appraised(params):
         money = "expected_revenue" if family == "mixed" else None
-        return model.with_params(params).on(ZONES).appraise(columns, [offset], money)[0]
+        return model._with_params(params).on(ZONES)._appraise(columns, [offset], money)[0]
 
     steps = 1e-6 * np.eye(len(model.params))
     numeric = [(appraised(model.params + h).weighted - appraised(model.params - h).weighted) / 2e-6 for h in steps]
@@ -167,7 +167,7 @@ def test_money_of_no_clear_worth_gives_no_figure_and_a_reason(study):
     error = model.covariance.loc["expected_revenue", "expected_revenue"] ** 0.5
 
     def at(value):
-        return model.with_params(model.params.mask(model.params.index == "expected_revenue", value))
+        return model._with_params(model.params.mask(model.params.index == "expected_revenue", value))
 
     models = {"negative": at(-0.5), "weak": at(1.9 * error), "none": study.fit("distance")}
     models |= {"bent": study.fit("expected_revenue + expected_revenue:habit"), "clear": at(2 * error)}

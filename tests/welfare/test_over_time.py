@@ -122,7 +122,7 @@ def test_a_draw_of_moneys_coefficient_is_never_divided_by(study, valued):
 
 def test_under_a_mixed_logit_a_vessel_has_its_own_worth_of_money(study, valued):
     model = study.fit("expected_revenue + habit", family="mixed", random={"expected_revenue": "lognormal"}, draws=5)
-    model = model.with_params(model.params.mask(model.params.index == "sd_expected_revenue", 1.0))
+    model = model._with_params(model.params.mask(model.params.index == "sd_expected_revenue", 1.0))
     choice = {"model": FittedModel(model._specification, model.params, 0 * model.covariance, {})}
     boats = {"area_choice": choice, "trip_days_cv": 0}
     boats["vessels"] = [{"vessel": "v", "port": "west", "trips_per_year": 20, "trip_days": 3}]

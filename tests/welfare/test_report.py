@@ -44,7 +44,7 @@ def test_the_page_gives_the_range_names_no_vessel_and_keeps_text_as_text(study, 
     )
     weak = study.model.params.mask(study.model.params.index == "expected_revenue", 0.0)
     strong = weak.mask(weak == 0, 5.0)
-    models = {"usual": study.model, "$\\y$": study.model.with_params(strong), "weak": study.model.with_params(weak)}
+    models = {"usual": study.model, "$\\y$": study.model._with_params(strong), "weak": study.model._with_params(weak)}
     results = folder(scenario, study.value(scenario, **models))
     loss = results["welfare"].query("level == 'all' and regime == 'closure'")["loss"]
     at_once, over_time, meaning = welfare.findings(results)

@@ -205,7 +205,7 @@ def _check_decisions(place: str, scenario: "Scenario", fleet: FleetSpec) -> None
         if record.step not in (None, scenario.step) and (totals := _TOTALS_OF_A_PERIOD & {*spec.covariates}):
             raise InputError(f"{key} has {min(totals)}, which grows with the period. Set step = '{record.step}'.")
         inner = fleet.decisions.get(_LOGSUM_OF.get(name, ""))
-        if record.logsum_of and not (inner and inner.record.mark == record.logsum_of):
+        if record.logsum_of and not (inner and inner.record.fit_id == record.logsum_of):
             raise InputError(
                 f"{key} holds the log-sum of the {_LOGSUM_OF[name]} model that it was fitted with, and means nothing "
                 f"beside another. Give {TRIP_DECISIONS[_LOGSUM_OF[name]]} the model of the same fit."

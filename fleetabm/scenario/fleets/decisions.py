@@ -50,8 +50,8 @@ class FitRecord(BaseModel):
     min_age: int | None = None
     # Whether its distances went round land, if it has any.
     round_land: bool | None = None
-    # A mark of the estimates, and that of the model whose log-sum this one holds.
-    mark: str | None = None
+    # A hash of the estimates, and that of the model whose log-sum this one holds.
+    fit_id: str | None = None
     logsum_of: str | None = None
     validation: list[Score] = []
     specifications: list[Tried] = []
