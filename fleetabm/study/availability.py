@@ -21,6 +21,11 @@ from fleetabm.scenario.rules.closures import Closure, closed_on
 OPEN_SHARE = "open_share"
 
 
+def as_offset(open_share: Floats) -> Floats:
+    """What open shares add to utility: their logarithm, which is -inf for a zone that is shut."""
+    return np.log(open_share, out=np.full_like(open_share, -np.inf), where=open_share > 0)
+
+
 def zones_closed(logbook: Logbook, shape: shapely.Geometry, source: str) -> dict[str, Any]:
     """A closure's keys `areas` and `partly`, for a shape."""
     if "lon" not in logbook.trips and not logbook.zone_shapes:

@@ -22,7 +22,6 @@ from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.section import file_hash
 from fleetabm.study.cases.logbook import years_back
 from fleetabm.study.closure import BASELINE, CLOSURE, Part, closure_cautions, closure_rule
-from fleetabm.study.estimation import DecisionFit
 from fleetabm.study.fitting import Fitter
 from fleetabm.study.history import Setting
 from fleetabm.study.matching import FLEET, YEARS, match, whole_run
@@ -42,6 +41,14 @@ class Prepared(NamedTuple):
     scenario: Scenario
     left_out: pd.DataFrame
     tables: dict[str, pd.DataFrame]
+
+
+class AreaFit(NamedTuple):
+    """What a study keeps of a `DecisionFit`. The rest holds the choice sets, which may be gigabytes."""
+
+    model: FittedModel
+    left_out: pd.DataFrame
+    specifications: dict[str, FittedModel]
 
 
 class Study:
@@ -132,10 +139,11 @@ class Study:
         cautions = [each for name in designs for each in closure_cautions(name, rules[name], history, reference)]
         return scenario.with_settings({"cautions": [*cautions, *fish.cautions]})
 
-    def fit(self, progress: Progress) -> DecisionFit:
-        return self._fitter.fit(progress)["area"]
+    def fit(self, progress: Progress) -> AreaFit:
+        fit = self._fitter.fit(progress)["area"]
+        return AreaFit(fit.model, fit.left_out, fit.specifications)
 
-    def rivals(self, fit: DecisionFit, progress: Progress) -> dict[str, FittedModel]:
+    def rivals(self, fit: AreaFit, progress: Progress) -> dict[str, FittedModel]:
         """Each specification by name, with that of the fit first. A user's own is set beside the default ones."""
         if fit.specifications:
             return fit.specifications

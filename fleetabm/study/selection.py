@@ -61,8 +61,9 @@ def select(
     chosen, models = _shortest_good(loss), dict[str, "FittedModel"]()
     for done, name in enumerate(trials, len(ladder)):
         progress(done, 2 * len(ladder))
-        with suppress(InputError):
-            models |= {} if name == chosen else {name: fit(ladder[name], data).model}
+        if name != chosen:
+            with suppress(InputError):
+                models[name] = fit(ladder[name], data).model
     # Last, since its results hold a copy of the data.
     fitted = fit(ladder[chosen], data)
     models[chosen] = fitted.model

@@ -9,7 +9,7 @@ import pandas as pd
 from fleetabm.choice import FittedModel
 from fleetabm.choice.validation import PRIOR_CHOICES, score
 from fleetabm.kernels import Floats, Integers
-from fleetabm.study.availability import OPEN_SHARE
+from fleetabm.study.availability import OPEN_SHARE, as_offset
 from fleetabm.study.cases.base import Cases, Marks
 
 
@@ -20,7 +20,7 @@ def _predictions(
     evaluators = [model.on(cases.alternatives) for model in models]
     for positions, columns in cases.batches(wanted):
         open_share = columns.get(OPEN_SHARE, np.ones((len(positions), len(cases.alternatives))))
-        offset = np.log(open_share, out=np.full_like(open_share, -np.inf), where=open_share > 0)
+        offset = as_offset(open_share)
         yield positions, open_share, [evaluator.probabilities(columns, offset) for evaluator in evaluators]
 
 

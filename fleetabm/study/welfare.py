@@ -13,6 +13,7 @@ from fleetabm.fleet.covariates import MONEY_UNIT
 from fleetabm.kernels import Floats, Integers
 from fleetabm.scenario.fleets.decisions import ChoiceSpec
 from fleetabm.scenario.schema import Scenario
+from fleetabm.study.availability import OPEN_SHARE, as_offset
 from fleetabm.study.cases.logbook import LogbookEvidence
 from fleetabm.study.history import History
 from fleetabm.study.reference import ReferenceYears
@@ -49,7 +50,7 @@ def static_welfare(
     names = list(dict.fromkeys(name for model in models.values() for name in model.variables))
     for positions, columns in LogbookEvidence(history, specification).cases("area", names, {}).batches(wanted):
         batch = trips[at := place[positions]]
-        faced = {key: each.facing(at, columns.get("open_share")) for key, each in exposures.items()}
+        faced = {key: each.facing(at, columns.get(OPEN_SHARE)) for key, each in exposures.items()}
         net = batch["revenue"] - np.nan_to_num(batch["cost"])
         fates = []
         for totals, (regime, year) in zip(facts, years.items(), strict=True):
@@ -57,7 +58,7 @@ def static_welfare(
             fates.append(found := fate(before, after, batch["area"], share[at] * kept_before, share[at] * kept_after))
             amounts = (found.before, found.before * batch["revenue"], found.inside * batch["revenue"], found.stranded)
             np.add.at(totals, row[at], np.column_stack([*amounts, found.stranded * net]))
-        offsets = [np.log(s, out=np.full_like(s, -np.inf), where=s > 0) for s, _ in faced.values()]
+        offsets = [as_offset(shares) for shares, _ in faced.values()]
         pairs = [(list(faced).index((first, year)), number) for number, year in enumerate(years.values())]
         for tally in tallies.values():
             tally.add(columns, offsets, pairs, fates, row[at], batch["days"])
