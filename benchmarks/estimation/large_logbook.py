@@ -97,7 +97,8 @@ def run(trips: int, study: bool) -> Cost:
         costs = {"fit": measure("fit", logbook, "--weight-unit", "t", "--out", folder / "fit")}
         if study:
             (box := folder / "box.geojson").write_text(json.dumps(BOX), encoding="utf-8")
-            costs["study"] = measure("study", logbook, "--weight-unit", "t", "--close", box, "--out", folder / "study")
+            options = ("--weight-unit", "t", "--close", box, "--replicates", "2")
+            costs["study"] = measure("study", logbook, *options, "--out", folder / "study")
         for command, (seconds, cpu_seconds, peak) in costs.items():
             print(f"{command:5} {made:>9,} trips: {seconds:5.0f} s, {cpu_seconds:5.0f} CPU s, {peak / 1e9:4.2f} GB")
         error = furthest_from_truth(folder / "fit" / "area_choice.json")
@@ -108,7 +109,7 @@ def run(trips: int, study: bool) -> Cost:
 def main(arguments: Sequence[str] = ()) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trips", type=int, default=1_000_000)
-    parser.add_argument("--study", action="store_true", help="run `fleetabm study` on each logbook too")
+    parser.add_argument("--study", action="store_true", help="run `fleetabm study` too, with two replicates")
     options = parser.parse_args(arguments)
     small, large = (run(trips, options.study) for trips in (options.trips // 10, options.trips))
     time_growth, memory_growth = large.cpu_seconds / small.cpu_seconds, large.peak / small.peak

@@ -61,7 +61,8 @@ def long_data(cases: Cases, wanted: Marks, sample: int | None, progress: Callabl
     # A vessel's second trip of a step comes after the others' first. Out of order, the estimator would copy it all.
     if (cells[1:] < cells[:-1]).any():
         order = np.argsort(cells, kind="stable")
-        for values in (cells, *numbers.values()):
+        cells = cells[order]
+        for values in numbers.values():
             values[:] = values[order]
     if OPEN_SHARE in numbers:
         np.log(numbers[OPEN_SHARE], out=numbers[OPEN_SHARE])
