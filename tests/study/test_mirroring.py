@@ -86,7 +86,7 @@ def test_every_covariate_of_a_logbook(fisheries, simulate, monkeypatch, step):
     models = {}
     for decision in ("rigging", "area"):
         data = study.evidence.cases(decision, list(truth[decision]), models)
-        frame = long_data(data, data.used, None, lambda *_: None).frame
+        frame = long_data(data, np.ones_like(data.used), None, lambda *_: None).frame
         models[decision] = ConditionalLogit.from_formula(
             held(truth[decision])["formula"], frame, case="trip", alternative=data.alternative, fixed=truth[decision]
         ).fit().fitted_model()  # fmt: skip

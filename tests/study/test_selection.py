@@ -43,7 +43,9 @@ def test_a_longer_memory_is_found_without_the_test_trips(creatures_of_habit):
 def test_a_large_logbook_is_fitted_on_a_sample_of_zones_and_says_so(creatures_of_habit, monkeypatch):
     monkeypatch.setattr(long_data, "_MOST_NUMBERS", 1000)
     monkeypatch.setattr(long_data, "_FEWEST_SAMPLED", 5)
-    fit = fleetabm.fit_logbook(fleetabm.read_logbook(creatures_of_habit, weight_unit="t"))
+    # Twelve vessels are too few for clustered errors, and the model is the true one.
+    logbook = fleetabm.read_logbook(creatures_of_habit, weight_unit="t")
+    fit = fleetabm.fit_logbook(logbook, spec={"standard_errors": "hessian"})
     assert any("its own zone and 4 of the 29 others" in note for note in fit.notes)
     results, truth = fit.results, pd.Series(TRUTH)
     assert results.llnull == pytest.approx(-results.nobs * np.log(5))
