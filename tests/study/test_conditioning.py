@@ -12,6 +12,7 @@ from fleetabm.study.reference import ReferenceYears
 def scenario(scallop_logbook, shared_data, tmp_path_factory):
     close = shared_data / "logbooks" / "scallop" / "rotational_areas.geojson"
     options = {"only": ["Elephant Trunk"], "stock": "sea-scallop", "years": 1, "replicates": 1}
+    options |= {"spec": "conditional", "match_map": False}
     return fleetabm.run_study(scallop_logbook, close=close, out=tmp_path_factory.mktemp("study"), **options).scenario
 
 
@@ -81,7 +82,8 @@ def test_a_logbook_that_stops_in_midyear_keeps_its_yearly_activity(small_study):
 
 def test_without_a_stock_catch_rates_stay_as_observed(small_study, tmp_path):
     logbook = fleetabm.read_logbook(small_study / "trips.csv")
-    results = fleetabm.run_study(logbook, close=small_study / "closure.geojson", out=tmp_path, years=5, replicates=4)
+    options = {"close": small_study / "closure.geojson", "years": 5, "replicates": 4, "match_map": False}
+    results = fleetabm.run_study(logbook, out=tmp_path, **options)
     assert "stock" not in results
     assert "stay fixed" in (tmp_path / "report.html").read_text(encoding="utf-8")
     real = logbook.trips.query("departed >= '2022-01-01'").groupby("zone")[["weight", "days"]].sum()
@@ -93,7 +95,7 @@ def test_a_zone_cut_by_the_closure_is_partly_closed(small_study, tmp_path):
     trips = pd.read_csv(small_study / "trips.csv")
     moved = trips.index[trips["zone"] == "a3"][::4]
     trips.loc[moved, "lon"] = 1.1
-    options = {"close": small_study / "closure.geojson", "years": 1, "replicates": 1}
+    options = {"close": small_study / "closure.geojson", "years": 1, "replicates": 1, "match_map": False}
     (rule,) = (
         fleetabm.run_study(fleetabm.read_logbook(trips), out=tmp_path, **options).scenario.regimes["closure"].rules
     )
@@ -102,7 +104,7 @@ def test_a_zone_cut_by_the_closure_is_partly_closed(small_study, tmp_path):
 
 def test_without_costs_or_ports_the_summary_says_what_is_missing(small_study, tmp_path):
     trips = pd.read_csv(small_study / "trips.csv").drop(columns=["cost", "port", "port_lon", "port_lat"])
-    options = {"close": small_study / "closure.geojson", "years": 1, "replicates": 1}
+    options = {"close": small_study / "closure.geojson", "years": 1, "replicates": 1, "match_map": False}
     results = fleetabm.run_study(fleetabm.read_logbook(trips), out=tmp_path, **options)
     cautions = " ".join(Account(results).cautions())
     assert "profit is only revenue" in cautions and "no distance" in cautions

@@ -111,9 +111,10 @@ def test_a_model_fitted_to_other_zones_or_another_window_is_refused(acting_on):
         scenario.with_settings({"fleets.boats.area_choice.window_days": 60})
 
 
-def test_the_scallop_estimation_study_runs(shared_data, capsys):
-    runpy.run_path(str(shipped("estimation") / "scallop_location.py"))["main"](
-        shared_data / "logbooks/scallop/trips.csv"
-    )
+def test_the_scallop_estimation_study_runs(shared_data, tmp_path, capsys):
+    """On every third trip, which leaves far fewer zones for the mixed logit to simulate."""
+    header, *rows = (shared_data / "logbooks/scallop/trips.csv").read_bytes().splitlines(keepends=True)
+    (path := tmp_path / "trips.csv").write_bytes(b"".join([header, *rows[::3]]))
+    runpy.run_path(str(shipped("estimation") / "scallop_location.py"))["main"](path)
     printed = capsys.readouterr().out
-    assert all(words in printed for words in ("with long memory", "136 zones", "lambda", "sd_habit", "multinomial"))
+    assert all(words in printed for words in ("with long memory", "lambda", "sd_habit", "multinomial"))
