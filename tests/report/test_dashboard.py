@@ -129,7 +129,9 @@ def test_it_steps_and_each_control_gives_the_numbers_of_a_run(server, visit):
 
 
 def test_it_listens_on_loopback_alone(server):
-    connections = psutil.Process(server.process.pid).net_connections()
+    # On Windows, a venv's Python is a launcher, and the server is its child.
+    started = psutil.Process(server.process.pid)
+    connections = [each for process in (started, *started.children(True)) for each in process.net_connections()]
     assert [tuple(each.laddr) for each in connections if each.status == "LISTEN"] == [("127.0.0.1", server.port)]
 
 
