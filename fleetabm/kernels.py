@@ -1,5 +1,6 @@
 """How numba kernels are compiled and spread over threads."""
 
+import tempfile
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -25,6 +26,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Below this many inner-loop passes, starting threads costs more than it saves.
 THREADED_WORK = 500_000
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+# numba tests a cache folder with tempfile, which on Windows answers a lack of permission by trying 2 billion names.
+tempfile.TMP_MAX = min(tempfile.TMP_MAX, 100)  # type: ignore[misc]
 
 
 def kernel(function: Function) -> Function:

@@ -4,15 +4,18 @@ import errno
 import os
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 from types import SimpleNamespace
 
+import numba
 import pytest
 import typer.core
 
 import fleetabm
 from fleetabm.cli import main
 from fleetabm.experiment.folder import FolderWriter, choose_folder, read_run_file
+from fleetabm.kernels import kernel
 
 LOGBOOK = "vessel,landed,days,zone,weight_kg,port\nA,2020-01-05,1,北,10,Łeba\nB,2020-01-06,1,Süd,20,ŁEBA\n"
 
@@ -43,6 +46,25 @@ def test_a_folder_that_cannot_be_written_is_refused_at_the_first_try(tmp_path, m
         choose_folder(tmp_path / "results", overwrite=False)
     assert len(tries) == 1
     assert choose_folder(tmp_path / "results", overwrite=False) == tmp_path / "results" and not any(tmp_path.iterdir())
+
+
+def test_a_cache_folder_that_cannot_be_written_is_soon_given_up(tmp_path, monkeypatch):
+    tries = []
+
+    def denied(path, *_):
+        tries.append(path)
+        raise PermissionError(errno.EACCES, "Access is denied")
+
+    def double(number):
+        return 2 * number
+
+    windows = SimpleNamespace(**vars(os) | {"name": "nt", "open": denied})
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    monkeypatch.setattr(tempfile, "_os", windows)
+    monkeypatch.setattr("fleetabm.kernels._warn_of_no_cache", lambda: tries.append("warned"))
+    assert kernel(double)(4) == 8
+    assert tries[-1] == "warned" and len(tries) < 1000
 
 
 @pytest.fixture
