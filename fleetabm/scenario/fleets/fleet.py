@@ -186,7 +186,9 @@ class FleetSpec(GearSpec):
         # Rounding the running total keeps the fleet's size right, though no row may be.
         whole = np.diff(np.floor(np.cumsum(number) + 0.5), prepend=0).astype(np.int64)
         rows = rows.assign(number=1.0).loc[rows.index.repeat(whole)]
-        numbered = rows["vessel"] + "-" + (rows.groupby(level=0).cumcount() + 1).astype(str)
+        numbered = (
+            rows["vessel"].astype(object) + "-" + (rows.groupby(level=0).cumcount() + 1).astype(str).astype(object)
+        )
         return rows.assign(vessel=np.where(whole[rows.index] > 1, numbered, rows["vessel"])).reset_index(drop=True)
 
     @cached_property
