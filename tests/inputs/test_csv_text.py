@@ -41,7 +41,7 @@ def path(tmp_path_factory):
     return tmp_path_factory.mktemp("csv") / "a.csv"
 
 
-@given(st.lists(st.text("'\"=+-@#0123E.,;| aø").map(str.strip).filter(lambda cell: cell != ""), max_size=8))
+@given(st.lists(st.text("'\"=+-@#0123E.,;| aø").map(lambda cell: cell.strip() or "a"), max_size=8))
 def test_what_is_written_is_read_back(path, cells):
     path.write_bytes(csv_bytes(written(*cells, *CHANGED, *UNCHANGED)))
     table = read_table(path)
