@@ -85,7 +85,7 @@ def test_each_covariate_is_its_definition(history):
 
 
 def test_no_covariate_looks_ahead(small_study, history):
-    rows = pd.read_csv(small_study / "trips.csv", parse_dates=["departed", "landed"])
+    rows = pd.read_csv(small_study / "trips.csv", parse_dates=["departed", "landed"], float_precision="round_trip")
     later, moved = rows["departed"] >= "2023-03-01", ["zone", "lon", "lat"]
     rows.loc[later, moved] = rows.loc[later, moved].to_numpy()[::-1]
     rows.loc[rows["landed"] >= "2023-03-01", ["revenue", "cost"]] *= 3
