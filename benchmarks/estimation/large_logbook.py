@@ -111,6 +111,8 @@ def main(arguments: Sequence[str] = ()) -> None:
     parser.add_argument("--trips", type=int, default=1_000_000)
     parser.add_argument("--study", action="store_true", help="run `fleetabm study` too, with two replicates")
     options = parser.parse_args(arguments)
+    print("The first, small logbook only compiles the kernels.")
+    run(2 * PORTS * YEARS * TRIPS_A_YEAR, options.study)
     small, large = (run(trips, options.study) for trips in (options.trips // 10, options.trips))
     time_growth, memory_growth = large.cpu_seconds / small.cpu_seconds, large.peak / small.peak
     print(f"Ten times the trips took {time_growth:.1f} times the CPU time and {memory_growth:.1f} times the memory.")
