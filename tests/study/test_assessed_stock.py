@@ -90,3 +90,9 @@ def test_a_study_reports_its_own_fleet_and_runs_again_without_the_files(small_st
     (folder / "at_age.csv").unlink()
     again = simulate(fleetabm.load_scenario(tmp_path / "a" / "scenario.toml"))["stock"]
     assert again["ssb"].tolist() == results["stock"].query("regime == 'baseline'")["ssb"].tolist()
+
+
+def test_a_stock_file_of_a_later_format_is_refused(tmp_path):
+    (path := tmp_path / "cod.toml").write_text('format_version = 2\nassessment = "cod"', encoding="utf-8")
+    with pytest.raises(fleetabm.InputError, match="format_version 2"):
+        study_stock(path, grounds(100), "year", YEARS, 1)
