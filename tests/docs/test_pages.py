@@ -14,7 +14,7 @@ from fleetabm.management.advice.assessment import Estimates
 from fleetabm.management.advice.briefing import Briefing
 from fleetabm.management.steering.prospects import Prospects, StockProspects
 from fleetabm.study.closure import Part
-from fleetabm.study.specification import AREA_KEYS, SHARED_KEYS, FitSpecification
+from fleetabm.study.specification import FitSpecification
 
 ROOT = Path(__file__).parents[2]
 NAMED = {
@@ -22,9 +22,9 @@ NAMED = {
     "management.md": [*Briefing.__annotations__, *Estimates.__annotations__],
     "steering.md": [*Prospects.__annotations__, *StockProspects.__annotations__],
     "assessments.md": QUANTITIES.keys() - {"residual_mortality", "predation_mortality"},
-    "closure-study.md": [*AREA_KEYS, *SHARED_KEYS, *Part.model_fields],
+    "closure-study.md": Part.model_fields,
     "fitting.md": [
-        *FitSpecification.model_fields.keys() - AREA_KEYS - SHARED_KEYS,
+        *FitSpecification.model_fields,
         *(role for kind, roles in ROLES.items() if kind != "logbook" for role in roles),
     ],
     "decisions.md": [term for terms in MEANINGS.values() for term in terms] + [f"{stem}_N" for stem in SPANS],
