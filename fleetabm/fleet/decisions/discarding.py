@@ -32,7 +32,8 @@ def _on_deck(trips: Trips, yields: Floats) -> Floats:
             )
             facts[0, number] += effort * whole
             facts[1, number] += effort * (whole - sized)
-            facts[2, number] += effort * (sized - yields[rigging, stock, KEPT_GRADED, WEIGHT, area])
+            # Where a landing obligation cuts both to de minimis, rounding could leave less than nothing.
+            facts[2, number] += effort * max(sized - yields[rigging, stock, KEPT_GRADED, WEIGHT, area], 0.0)
     return facts
 
 
