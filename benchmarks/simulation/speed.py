@@ -1,6 +1,6 @@
-"""The speed and scale of whole runs on one thread, as one table. It takes about five minutes.
+"""The speed and scale of whole runs on one thread, as one table. It takes about ten minutes.
 
-python benchmarks/simulation/speed.py [--only textbook grid large tenfold]
+python benchmarks/simulation/speed.py [--only textbook grid large tenfold commands]
 """
 
 import argparse
@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+import commands
 import numba
 import pandas as pd
 import scale
@@ -88,7 +89,7 @@ def measure(run: Callable[[dict[str, Any], Path], None], data: dict[str, Any]) -
 
 
 def beside_textbook(repeats: int) -> Rows:
-    steps: tuple[Step, ...] = ("week", "day")
+    steps: tuple[Step, ...] = ("month", "week", "day")
     for step in steps:
         measure(with_fleetabm, scenario(step, 1))  # loads the compiled kernels
         data = scenario(step, 20)
@@ -146,8 +147,23 @@ def tenfold(repeats: int) -> Rows:
         yield f"  {name} x 10", f"{longer / seconds:.1f}x the time, {larger / memory:.1f}x the memory", "12x"
 
 
+def waits(repeats: int) -> Rows:
+    with tempfile.TemporaryDirectory() as cache:
+
+        def least(*arguments: str, times: int = repeats) -> float:
+            return min(commands.seconds(*arguments, cache=cache) for _ in range(times))
+
+        # The peer is the import of the libraries that any such program needs.
+        libraries = least("-c", "import matplotlib.figure, mesa, numba, pandas, pyarrow, statsmodels.base.model")
+        first, later = least("-m", "fleetabm", "demo", times=1), least("-m", "fleetabm", "demo")
+        ours, typer = least("-m", "fleetabm", "--help"), least("-c", "import typer.rich_utils")
+    yield "fleetabm --help, by the clock", f"{ours:.2f} s, {ours / typer:.1f}x importing typer", "0.3 s"
+    yield "a second fleetabm demo, by the clock", f"{later:.1f} s, {later / libraries:.1f}x its imports", "15 s"
+    yield "  the first, which compiles", f"{first:.0f} s", ""
+
+
 def main() -> None:
-    parts = {"textbook": beside_textbook, "grid": on_a_grid, "large": large, "tenfold": tenfold}
+    parts = {"textbook": beside_textbook, "grid": on_a_grid, "large": large, "tenfold": tenfold, "commands": waits}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
     parser.add_argument("--repeats", type=int, default=3)
