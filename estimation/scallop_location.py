@@ -25,7 +25,7 @@ COLUMNS = {
 
 
 def show(title: str, logbook: fleetabm.Logbook, families: list[str]) -> dict[str, fleetabm.DecisionFit]:
-    fits = {family: fleetabm.fit_logbook(logbook, spec=family, test_from="2018-01-01") for family in families}
+    fits = {family: fleetabm.fit_decisions(logbook, spec=family, test_from="2018-01-01")["area"] for family in families}
     print(f"\n{title}: {logbook.trips['zone'].nunique()} zones", *logbook.omissions(), sep="\n")
     scores = pd.DataFrame({family: fit.validation.set_index("model")["log_loss"] for family, fit in fits.items()})
     print(
@@ -39,7 +39,7 @@ def show(title: str, logbook: fleetabm.Logbook, families: list[str]) -> dict[str
 
 def main(path: str) -> None:
     squares = fleetabm.read_logbook(path, columns=COLUMNS | {"zone": "ZoneID"}).without_rare_zones(20)
-    default = fleetabm.fit_logbook(squares, test_from="2018-01-01")
+    default = fleetabm.fit_decisions(squares, test_from="2018-01-01")["area"]
     print("The specifications that the default fit chooses among")
     print(pd.DataFrame(default.model.metadata["specifications"]).round(3).to_string(index=False))
 

@@ -7,7 +7,7 @@ from fleetabm.errors import InputError
 from fleetabm.permission import allow_python
 
 if TYPE_CHECKING:
-    from fleetabm.api.logbooks import fit_decisions, fit_logbook, run_backtest, run_demo, run_study
+    from fleetabm.api.logbooks import fit_decisions, run_backtest, run_demo, run_study
     from fleetabm.api.scenarios import calibrate, run, sweep
     from fleetabm.experiment.results import Results, open_results
     from fleetabm.fleet.own_covariates import Outlook
@@ -39,7 +39,6 @@ __all__ = [
     "allow_python",
     "calibrate",
     "fit_decisions",
-    "fit_logbook",
     "load_scenario",
     "open_results",
     "read_assessment",
@@ -54,7 +53,7 @@ __all__ = [
 
 # Imported on first use, so that `fleetabm --help` does not wait for numba and Mesa.
 _MODULES = {
-    "api.logbooks": ("fit_decisions", "fit_logbook", "run_backtest", "run_demo", "run_study"),
+    "api.logbooks": ("fit_decisions", "run_backtest", "run_demo", "run_study"),
     "api.scenarios": ("calibrate", "run", "sweep"),
     "experiment.results": ("Results", "open_results"),
     "fleet.own_covariates": ("Outlook",),

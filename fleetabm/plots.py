@@ -14,7 +14,6 @@ from fleetabm.report.confidential import PLURALS, with_min_vessels, withheld
 from fleetabm.report.realism import Realism
 from fleetabm.report.series import series_plot
 from fleetabm.report.tables import DECISIONS
-from fleetabm.report.totals import living_stocks
 
 __all__ = [
     "backtest",
@@ -87,7 +86,7 @@ def time_series(results: Results, stock: str | None = None, *, min_vessels: int 
     """The fishery or one stock by year, in bands of the middle 90% of replicates, above the paired differences."""
 
     def plot(shown: Results) -> Figure | None:
-        return series_plot(shown, stock and _known("living stock", stock, list(living_stocks(shown.scenario))))
+        return series_plot(shown, stock and _known("living stock", stock, list(shown.scenario.living_stocks)))
 
     return _drawn(results, min_vessels, plot, "a fleet or a living stock")
 

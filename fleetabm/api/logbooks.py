@@ -84,25 +84,6 @@ def fit_decisions(
     return fits
 
 
-def fit_logbook(
-    logbook: Logbook,
-    *,
-    spec: Spec = None,
-    test_from: str | date | None = None,
-    past_closures: File = None,
-    coast: File = None,
-    out: str | Path | None = None,
-    overwrite: bool = False,
-    progress: Progress = silent,
-) -> DecisionFit:
-    """`fit_decisions` for area choice alone."""
-    fits = fit_decisions(
-        logbook, "area", spec=spec, test_from=test_from, past_closures=past_closures, coast=coast, out=out,
-        overwrite=overwrite, progress=progress,
-    )  # fmt: skip
-    return fits["area"]
-
-
 def run_study(
     logbook: Logbook,
     *,
@@ -137,7 +118,7 @@ def run_study(
 
     `gears`, `above`, `up_to` and `first_year` say whom that binds, and from when. `designs` is a file or a dict of more
     closures by name. `stock` is an assessment, a stock file or a built-in name. Without it, catch rates stay fixed. The
-    other arguments are those of `fit_logbook` and `run`.
+    other arguments are those of `fit_decisions` and `run`.
     """
     choose_folder(out, overwrite, resume=True)
     settings = merged(settings, years=years, replicates=replicates, seed=seed, deterministic=deterministic or None)
@@ -211,6 +192,6 @@ def run_demo(
         progress("Writing a synthetic logbook", 0, 1)
         logbook, content = demo.synthetic_logbook(truth)
         progress("Writing a synthetic logbook", 1, 1)
-        model = fit_logbook(logbook, spec=demo.SPECIFICATION, progress=progress).model
+        model = fit_decisions(logbook, spec=demo.SPECIFICATION, progress=progress)["area"].model
         scenario, files = changed(demo.with_fitted_choice(truth, model), settings), {DEMO_LOGBOOK_FILE: content}
         return simulate(scenario, progress, out=out, workers=pool, overwrite=overwrite, other_files=files)

@@ -17,6 +17,8 @@ _YEARLY = {
     "catch": ("landings", "discards", "revenue"),
     "economics": ("revenue", "costs", "profit", "trips", "days", "distance", "employment", "vessels"),
 }
+# A difference of no more than this share of a total is rounding.
+ROUNDING = 1e-11
 NPVS = ("owners_npv", "treasury_npv", "society_npv")
 SSB, FINAL_SSB, RISK = "ssb", "final_ssb", "risk"
 _UNITS = {SSB: "t", FINAL_SSB: "t", RISK: "share", EVER_BELOW: "share", YEARS_BELOW: "years"}
@@ -67,7 +69,8 @@ def compare(runs: Mapping[str, list[dict[str, float]]]) -> pd.DataFrame:
     rows = []
     for regime, frame in frames.items():
         own = frame[first.columns]
-        gap = own - first
+        # Else a sum that differs only in the order of its terms would pass for a sure change.
+        gap = (own - first).mask((own - first).abs() <= ROUNDING * first.abs(), 0.0)
         middle, error = gap.mean(), gap.sem()
         margin = stdtrit(len(gap) - 1, 0.975) * error
         means = (own.mean(), middle, middle - margin, middle + margin)

@@ -12,7 +12,6 @@ from fleetabm.report.confidential import without_ids
 from fleetabm.report.food import food_assumptions, food_cautions
 from fleetabm.report.rules import described
 from fleetabm.report.tables import DECISIONS
-from fleetabm.report.totals import living_stocks
 from fleetabm.scenario.deterministic import without_chance
 from fleetabm.scenario.places import walk
 from fleetabm.scenario.rules.closures import Closure
@@ -33,7 +32,7 @@ def _area_closures(scenario: Scenario, fleet: str | None = None) -> list[Closure
 
 
 def about_stocks(scenario: Scenario) -> Iterator[str]:
-    living = living_stocks(scenario)
+    living = scenario.living_stocks
     if not living:
         # Only a study, which records the real fishery, has that option.
         advice = " Add one with --stock." if scenario.reference else ""
@@ -59,7 +58,7 @@ def about_closures(scenario: Scenario) -> Iterator[str]:
         )
     partly = {area for rule in _area_closures(scenario) for area, share in rule.partly.items() if 0 < share < 1}
     if any(partly & set(scenario.areas["area"] if stock.areas is None else stock.areas["area"])
-           for stock in living_stocks(scenario).values()):  # fmt: skip
+           for stock in scenario.living_stocks.values()):  # fmt: skip
         yield (
             "A partly closed zone is no refuge: it gets less effort, but that effort reaches all of its fish. If fish "
             "or vessels gather in the closed part, this run understates what the closure does."
@@ -70,7 +69,7 @@ def about_meshes(scenario: Scenario) -> Iterator[str]:
     needed: dict[str, dict[str, float]] = defaultdict(dict)
     for regime in scenario.regimes:
         measures = TechnicalMeasures(scenario, regime)
-        for stock in living_stocks(scenario):
+        for stock in scenario.living_stocks:
             for year in scenario.run_years:
                 for (fleet, rigging), mesh in measures.unsuited(stock, year).items():
                     gear = rigging if len(scenario.fleets[fleet].riggings) > 1 else fleet
@@ -130,7 +129,7 @@ def about_chance(scenario: Scenario) -> Iterator[str]:
 
 
 def _movement(scenario: Scenario) -> Iterator[str]:
-    living = living_stocks(scenario)
+    living = scenario.living_stocks
     for name, stock in scenario.stocks.items():
         if stock.description:
             yield f"Stock '{name}': {stock.description}"

@@ -12,7 +12,7 @@ from fleetabm.experiment.results import Results
 from fleetabm.report.confidential import stocks_tell
 from fleetabm.report.phrases import rounded
 from fleetabm.report.style import along_years, colour, new_figure, panel_grid, plain
-from fleetabm.report.totals import by_year, living_stocks
+from fleetabm.report.totals import by_year
 from fleetabm.scenario.rules.monitoring import Assessment
 from fleetabm.scenario.schema import Scenario
 from fleetabm.scenario.stocks.predators import OTHER_FOOD, SizePredator
@@ -20,7 +20,7 @@ from fleetabm.scenario.stocks.predators import OTHER_FOOD, SizePredator
 
 def food_cautions(scenario: Scenario) -> Iterator[str]:
     """Where some part of the scenario does not allow for the predators."""
-    stocks = living_stocks(scenario)
+    stocks = scenario.living_stocks
     prey = {name: stocks[name] for predator in scenario.predators.values() for name in predator.prey}
     aged = {name: stock for name, stock in prey.items() if stock.kind == "age-structured"}
     if aged:
@@ -115,7 +115,7 @@ def eaten_plot(results: Results) -> Figure | None:
     if "predation" not in results:
         return None
     scenario = results.scenario
-    regimes, stocks = list(scenario.regimes), list(living_stocks(scenario))
+    regimes, stocks = list(scenario.regimes), list(scenario.living_stocks)
     totals = results.totals("predation", ["eaten"], {"prey": stocks, "year": scenario.run_years, "regime": regimes})
     eaten = totals["eaten"].unstack()[regimes] / scenario.replicates
     if not (prey := [name for name in stocks if eaten.loc[name].any(axis=None)]):

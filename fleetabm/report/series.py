@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from fleetabm.experiment.results import Results
 from fleetabm.report.confidential import stocks_tell
 from fleetabm.report.style import along_years, colour, marker, new_figure, plain
-from fleetabm.report.totals import by_year, living_stocks
+from fleetabm.report.totals import by_year
 
 # A panel's table, column, title and unit.
 _Panel = tuple[str, str, str, str]
@@ -30,7 +30,7 @@ def draw_band(axes: Axes, values: pd.DataFrame, first_colour: int, label: str) -
 
 def stocks_apart(results: Results) -> list[str]:
     """Where there are several stocks, each that fishing can deplete has a plot of its own."""
-    return list(living_stocks(results.scenario)) if len(results.scenario.stocks) > 1 else []
+    return list(results.scenario.living_stocks) if len(results.scenario.stocks) > 1 else []
 
 
 def series_plot(results: Results, stock: str | None = None) -> Figure | None:

@@ -7,7 +7,6 @@ from fleetabm.experiment.results import Results
 from fleetabm.experiment.sums import Axes
 from fleetabm.scenario.rules.closures import Closure
 from fleetabm.scenario.schema import Scenario
-from fleetabm.scenario.stocks.kinds import FixedStockSpec, LivingStockSpec
 
 
 def days_by_area(results: Results) -> pd.DataFrame:
@@ -40,11 +39,6 @@ def emptied_fleets(results: Results, regime: str) -> list[str]:
     by = {**runs(scenario), "year": scenario.run_years[-1:], "fleet": list(scenario.fleets)}
     fewest = results.totals("economics", ["vessels"], by)["vessels"].loc[regime].groupby("fleet").min()
     return [name for name in scenario.fleets if fewest[name] == 0]
-
-
-def living_stocks(scenario: Scenario) -> dict[str, LivingStockSpec]:
-    """The stocks that fishing can deplete."""
-    return {name: stock for name, stock in scenario.stocks.items() if not isinstance(stock, FixedStockSpec)}
 
 
 def closures(scenario: Scenario, regime: str) -> list[Closure]:

@@ -25,7 +25,7 @@ from fleetabm.scenario.rules.management_checks import check_management
 from fleetabm.scenario.rules.monitoring import ReferencePoints
 from fleetabm.scenario.rules.regimes import AnyRule, Regime
 from fleetabm.scenario.rules.rule import Rule
-from fleetabm.scenario.section import Files, Section, Share, Year, require_known
+from fleetabm.scenario.section import FORMAT_VERSION, Files, Section, Share, Year, require_format, require_known
 from fleetabm.scenario.settings import apply_settings, copy_fleets
 from fleetabm.scenario.stocks.assessed import with_assessments
 from fleetabm.scenario.stocks.checks import check_stock
@@ -36,7 +36,6 @@ from fleetabm.scenario.stocks.predators import PredationSolve, Predator
 from fleetabm.scenario.tables import AREA, LATITUDE, LONGITUDE, Column, table_of, valid_shapes
 from fleetabm.scenario.uncertainty import Uncertainty
 
-FORMAT_VERSION = 1
 MOST_AREAS = 100_000
 # The fleet that the results name for catch taken by a stock's own schedule of fishing mortality.
 PRESCRIBED_FLEET = "prescribed"
@@ -197,10 +196,7 @@ class Scenario(Section):
 
     @classmethod
     def checked(cls, data: Mapping[str, Any], source: str, files: Files | None = None) -> Self:
-        if (version := data.get("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
-            raise InputError(
-                f"{source} has format_version {version!r}, and this fleetabm reads {FORMAT_VERSION}. Upgrade fleetabm."
-            )
+        require_format(data, source)
         files = files or Files()
         scenario = stated = super().checked(with_assessments(data, source, files), source, files)
         try:

@@ -24,6 +24,9 @@ from fleetabm.errors import InputError, suggestion
 from fleetabm.inputs.paths import named_files
 from fleetabm.inputs.text import read_bytes, read_text
 
+# Of every kind of TOML file. One that states none is of format 1.
+FORMAT_VERSION = 1
+
 Positive = Annotated[float, Field(gt=0)]
 NotNegative = Annotated[float, Field(ge=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
@@ -173,12 +176,22 @@ def require_known(place: str, what: str, names: Iterable[str], known: Iterable[s
 def read_toml(path: Path) -> dict[str, Any]:
     """The contents of a TOML file."""
     try:
-        return tomllib.loads(_COMMENT_OR_STRING.sub(_with_plain_backslashes, read_text(path)))
+        keys = tomllib.loads(_COMMENT_OR_STRING.sub(_with_plain_backslashes, read_text(path)))
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"{path} is not valid TOML: {error}. Put text in quotes, a Windows path in 'single quotes', "
             "and write decimals with a point."
         ) from None
+    require_format(keys, str(path))
+    return keys
+
+
+def require_format(keys: Mapping[str, Any], source: str) -> None:
+    """Refuse settings of a later format as such, before any of their keys is called unknown."""
+    if (version := keys.get("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
+        raise InputError(
+            f"{source} has format_version {version!r}, and this fleetabm reads {FORMAT_VERSION}. Upgrade fleetabm."
+        )
 
 
 def _with_plain_backslashes(found: re.Match[str]) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fleetabm.arithmetic import ratio
 from fleetabm.clock import to_days
 from fleetabm.errors import InputError
 from fleetabm.experiment.runner import Progress
@@ -115,7 +116,7 @@ def _proportional(study: Study, known: Trips, start: float, open_share: Floats) 
     exposure = (was_open * counted).sum(axis=0)
     rate = np.divide(effort, exposure, out=np.full(len(effort), effort.sum() / exposure.sum()), where=exposure > 0)
     weights = open_share * rate
-    return (weights / np.maximum(weights.sum(axis=1, keepdims=True), 1e-300)).sum(axis=0)
+    return (ratio(weights, weights.sum(axis=1, keepdims=True))).sum(axis=0)
 
 
 def _scores(maps: dict[str, Floats], after: Trips, seed: int) -> pd.DataFrame:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
+from fleetabm.arithmetic import ratio
 from fleetabm.biology.at_age import LifeTable, by_cohort
 from fleetabm.biology.before_spawning import BeforeSpawning
 from fleetabm.biology.cohorts import Cohorts
@@ -109,7 +110,7 @@ def conditioned_stock(life: StockFile, source: str, grounds: Grounds, step: Step
         exposure = season[:, None] * catchability * grounds.effort / size
         numbers, spawners = fish.per_recruit(exposure)
         catch_rate, _ = fish.fish_a_year(exposure, numbers, np.ones(len(spawners)))
-        recruits = grounds.catch_rate / np.maximum(catchability / size * (season @ catch_rate), 1e-300)
+        recruits = ratio(grounds.catch_rate, catchability / size * (season @ catch_rate))
         numbers *= recruits
         _, f = fish.fish_a_year(exposure, numbers, recruits)
         return recruits, numbers, f, float(spawners @ (recruits / recruits.sum()))

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from fleetabm.arithmetic import ratio
 from fleetabm.clock import Step, share_by_step
 from fleetabm.errors import InputError
 from fleetabm.inputs.assessments.checks import baranov_catch
@@ -125,7 +126,7 @@ def _fitted_gear(
             (wanted @ kept) / (caught @ kept),
         )
         before, catchability = pattern, catchability * float(short)
-        pattern = np.clip(pattern * wanted / np.maximum(short * caught, 1e-300), usual / _MOST_BENT, usual * _MOST_BENT)
+        pattern = np.clip(ratio(pattern * wanted, short * caught), usual / _MOST_BENT, usual * _MOST_BENT)
         if (abs(short - 1) < 1e-5 and np.allclose(pattern, before, rtol=1e-4)) or exposure.sum(axis=0).max() > 200:
             break
     if not abs(short - 1) < 0.01:

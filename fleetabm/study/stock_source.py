@@ -28,8 +28,6 @@ def study_stock(
     if path.is_dir() or ".toml" not in map(str.lower, path.suffixes):
         source = AssessmentSource(path=str(path))
     elif "assessment" in (keys := read_toml(path)):
-        if (version := keys.get("format_version", 1)) != 1:
-            raise InputError(f"{path} has format_version {version!r}, and this fleetabm reads 1. Upgrade fleetabm.")
         if other := sorted(keys.keys() - {"assessment", "format_version"}):
             raise InputError(
                 f"{path}: the assessment gives the whole stock. Remove '{other[0]}', and change it with "

@@ -138,7 +138,7 @@ def test_a_file_a_year(original, expected, tmp_path):
 def test_layouts_give_the_same_coefficients(trips, expected, folder, tmp_path):
     def coefficients(logbook):
         spec = {"formula": "chosen ~ distance + expected_revenue + habit"}
-        return fleetabm.fit_logbook(logbook.without_rare_zones(25), spec=spec).results.params.to_dict()
+        return fleetabm.fit_decisions(logbook.without_rare_zones(25), spec=spec)["area"].results.params.to_dict()
 
     truth = coefficients(expected)
     for layout in (eflalo, priced, named_ports):

@@ -1,10 +1,14 @@
+from functools import partial
+
 import pandas as pd
 import pytest
 import tomli_w
 
 import fleetabm
+from fleetabm.experiment.calibration.specification import load_specification
 from fleetabm.scenario.files import load_stock_file, save_scenario, shipped
 from fleetabm.scenario.settings import parse_value
+from fleetabm.study.closure import load_designs
 
 FISH, BOATS, RULE = "stocks.fish", "fleets.boats", "regimes.closure.rules.0"
 
@@ -120,3 +124,10 @@ def test_a_table_with_no_rows_is_refused(make_scenario, tmp_path):
     (tmp_path / "vessels.csv").write_text("vessel,port,trips_per_year,trip_days\n", encoding="utf-8")
     with pytest.raises(fleetabm.InputError, match="no rows"):
         make_scenario({f"{BOATS}.vessels": str(tmp_path / "vessels.csv")})
+
+
+def test_a_file_of_a_later_format_asks_for_an_upgrade_whatever_its_keys(tmp_path):
+    (path := tmp_path / "later.toml").write_text("format_version = 2\nnot_yet_invented = 1", encoding="utf-8")
+    for load in (fleetabm.load_scenario, load_stock_file, partial(load_designs, {}), load_specification):
+        with pytest.raises(fleetabm.InputError, match=r"later\.toml has format_version 2.*Upgrade"):
+            load(path)

@@ -210,5 +210,5 @@ def test_a_study_on_last_years_figures_starts_with_them(small_study, tmp_path):
 def test_a_simulated_fleet_brings_its_own_settings(make_rich, tmp_path):
     changes = {"fleets.rivals.area_choice": {"coefficients": {"habit": 1}, "window_days": 40}, "years": 2}
     fleetabm.run(make_rich().with_settings(changes), out=tmp_path)
-    fit = fleetabm.fit_logbook(fleetabm.read_logbook(tmp_path / "logbook.parquet", fleet="rivals"))
+    fit = fleetabm.fit_decisions(fleetabm.read_logbook(tmp_path / "logbook.parquet", fleet="rivals"))["area"]
     assert (fit.model.metadata["window_days"], fit.model.metadata["step"]) == (40, "month")

@@ -172,7 +172,7 @@ def test_own_covariates_are_recovered_from_the_trips_that_they_steer(make_scenar
     scenario = make_scenario({CHOICE: {"coefficients": truth, **own}, "step": "week"})
     logbook = fleetabm.read_logbook(simulate(scenario)["logbook"], weight_unit="t")
     spec = {"formula": "chosen ~ distance + waves + deep", "step": "week", "standard_errors": "hessian", **own}
-    results = fleetabm.fit_logbook(logbook, spec=spec).results
+    results = fleetabm.fit_decisions(logbook, spec=spec)["area"].results
     assert ((results.params - pd.Series(truth)).abs() < 3 * results.bse).all() and (results.bse < 0.15).all()
 
 

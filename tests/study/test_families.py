@@ -36,7 +36,7 @@ CASES = {
 
 
 def fit(trips, spec):
-    return fleetabm.fit_logbook(fleetabm.read_logbook(trips, weight_unit="t"), spec=spec | {"step": "month"})
+    return fleetabm.fit_decisions(fleetabm.read_logbook(trips, weight_unit="t"), spec=spec | {"step": "month"})["area"]
 
 
 @pytest.fixture(scope="module")
@@ -96,7 +96,8 @@ USUAL = {"formula": "chosen ~ distance + expected_revenue + no_information + hab
 
 def test_sampling_alternatives_agrees_with_the_whole_set(scallop_logbook):
     whole, sampled = (
-        fleetabm.fit_logbook(scallop_logbook, spec=spec) for spec in (USUAL, USUAL | {"sample_alternatives": 30})
+        fleetabm.fit_decisions(scallop_logbook, spec=spec)["area"]
+        for spec in (USUAL, USUAL | {"sample_alternatives": 30})
     )
     assert ((whole.results.params - sampled.results.params).abs() < 2 * sampled.results.bse).all()
     assert sampled.validation["log_loss"][0] == pytest.approx(whole.validation["log_loss"][0], abs=0.01)

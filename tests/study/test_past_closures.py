@@ -43,8 +43,10 @@ def test_a_closure_holds_on_both_of_its_dates(trips):
 
 def test_knowing_what_was_shut_removes_the_bias(logbook, tmp_path):
     spec = {"formula": f"chosen ~ {' + '.join(TRUTH.index)}", "standard_errors": "hessian"}
-    blind = fleetabm.fit_logbook(logbook, spec=spec)
-    told = fleetabm.fit_logbook(logbook, spec=spec, past_closures=written(tmp_path, TABLE + "a2,2023-06-15,,\n"))
+    blind = fleetabm.fit_decisions(logbook, spec=spec)["area"]
+    told = fleetabm.fit_decisions(logbook, spec=spec, past_closures=written(tmp_path, TABLE + "a2,2023-06-15,,\n"))[
+        "area"
+    ]
     errors = {
         name: ((fit.results.params - TRUTH) / fit.results.bse).abs().max()
         for name, fit in (("blind", blind), ("told", told))
@@ -57,7 +59,7 @@ def test_knowing_what_was_shut_removes_the_bias(logbook, tmp_path):
 
 def test_a_trip_to_a_closed_zone_is_reported_and_no_case(logbook, tmp_path):
     path = written(tmp_path, "zone;from;to\na1;01/03/2021;31/03/2021\n")
-    fit = fleetabm.fit_logbook(logbook, spec={"formula": "chosen ~ habit"}, past_closures=path)
+    fit = fleetabm.fit_decisions(logbook, spec={"formula": "chosen ~ habit"}, past_closures=path)["area"]
     inside = logbook.trips.query("zone == 'a1' and '2021-03-01' <= departed < '2021-04-01'")
     assert len(inside) and fit.left_out["row"].tolist() == sorted(inside["row"])
 
@@ -89,7 +91,7 @@ def test_polygons_with_dates_a_table_of_polygons_and_a_table_of_zones_agree(logb
 )
 def test_a_faulty_file_is_refused(logbook, tmp_path, text, message):
     with pytest.raises(fleetabm.InputError, match=message):
-        fleetabm.fit_logbook(logbook, past_closures=written(tmp_path, text))
+        fleetabm.fit_decisions(logbook, past_closures=written(tmp_path, text))["area"]
 
 
 def test_a_closure_that_still_holds_binds_every_regime_of_a_study(logbook, small_study, tmp_path):

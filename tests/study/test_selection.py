@@ -22,20 +22,20 @@ def creatures_of_habit(make_scenario, simulate):
 
 
 def test_vessels_with_no_long_memory_get_the_short_list(small_study):
-    fit = fleetabm.fit_logbook(fleetabm.read_logbook(small_study / "trips.csv"))
+    fit = fleetabm.fit_decisions(fleetabm.read_logbook(small_study / "trips.csv"))["area"]
     assert tried(fit).query("chosen").index.tolist() == ["with the last zone"] == list(fit.specifications)[:1]
     assert list(fit.model.params.index) == ["distance", "expected_revenue", "no_information", "habit"]
 
 
 def test_a_longer_memory_is_found_without_the_test_trips(creatures_of_habit):
     trips = creatures_of_habit.copy()
-    fit = fleetabm.fit_logbook(fleetabm.read_logbook(trips, weight_unit="t"), test_from="2023-07-01")
+    fit = fleetabm.fit_decisions(fleetabm.read_logbook(trips, weight_unit="t"), test_from="2023-07-01")["area"]
     assert tried(fit).query("chosen").index.tolist() == ["with recent use"]
     assert abs(fit.results.params["own_use_90"] - 1) < 3 * fit.results.bse["own_use_90"]
 
     later, moved = trips["departed"] >= "2023-07-01", ["zone", "lon", "lat"]
     trips.loc[later, moved] = trips.loc[later, moved].to_numpy()[::-1]
-    other = fleetabm.fit_logbook(fleetabm.read_logbook(trips, weight_unit="t"), test_from="2023-07-01")
+    other = fleetabm.fit_decisions(fleetabm.read_logbook(trips, weight_unit="t"), test_from="2023-07-01")["area"]
     assert tried(other)["selection_loss"].equals(tried(fit)["selection_loss"])
     assert other.model.params.equals(fit.model.params) and (tried(other)["log_loss"] != tried(fit)["log_loss"]).all()
 
@@ -45,7 +45,7 @@ def test_a_large_logbook_is_fitted_on_a_sample_of_zones_and_says_so(creatures_of
     monkeypatch.setattr(long_data, "_FEWEST_SAMPLED", 5)
     # Twelve vessels are too few for clustered errors, and the model is the true one.
     logbook = fleetabm.read_logbook(creatures_of_habit, weight_unit="t")
-    fit = fleetabm.fit_logbook(logbook, spec={"standard_errors": "hessian"})
+    fit = fleetabm.fit_decisions(logbook, spec={"standard_errors": "hessian"})["area"]
     assert any("its own zone and 4 of the 29 others" in note for note in fit.notes)
     results, truth = fit.results, pd.Series(TRUTH)
     assert results.llnull == pytest.approx(-results.nobs * np.log(5))
@@ -56,6 +56,6 @@ def test_a_large_logbook_is_fitted_on_a_sample_of_zones_and_says_so(creatures_of
 
 def test_a_default_fit_goes_without_what_the_logbook_cannot_give(creatures_of_habit):
     bare = creatures_of_habit.drop(columns=["lon", "lat", "port", "home_port", "port_lon", "port_lat"])
-    fit = fleetabm.fit_logbook(fleetabm.read_logbook(bare.head(500), weight_unit="t"))
+    fit = fleetabm.fit_decisions(fleetabm.read_logbook(bare.head(500), weight_unit="t"))["area"]
     terms = {term for model in fit.specifications.values() for term in model.variables}
     assert "own_use_730" in terms and not any("near" in term or "port" in term for term in terms)

@@ -24,7 +24,7 @@ def study(small_study, make_scenario):
     reference = ReferenceYears(history, (2023, 2024))
 
     def fit(formula, **keys):
-        return fleetabm.fit_logbook(logbook, spec={"formula": f"chosen ~ {formula}", **keys}).model
+        return fleetabm.fit_decisions(logbook, spec={"formula": f"chosen ~ {formula}", **keys})["area"].model
 
     model = fit("distance + expected_revenue + no_information + habit")
     vessels = reference.fleet()["vessels"]

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+from fleetabm.experiment.comparison import ROUNDING
 from fleetabm.experiment.sweep.design import MORRIS_LEVELS, Design, salib
 from fleetabm.kernels import Floats
 
@@ -36,7 +37,7 @@ def _analysed(design: Design, values: Floats, seed: int) -> _Indices:
 
 def _rows(design: Design, values: Floats, noise: Floats | None, size: float, seed: int) -> Iterator[pd.DataFrame]:
     # Else the indices of a measure that never moves would be those of its rounding errors.
-    constant = np.ptp(values) <= 1e-11 * size
+    constant = np.ptp(values) <= ROUNDING * size
     found, main = _analysed(design, 0 * values if constant else values, seed), MAIN_INDEX[design.method]
     floor = np.full(len(design.factors), np.nan)
     if noise is not None and not constant:

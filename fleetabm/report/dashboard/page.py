@@ -15,7 +15,6 @@ from fleetabm.report.dashboard.pacing import Paced
 from fleetabm.report.html import embedded
 from fleetabm.report.maps import Chart
 from fleetabm.report.rules import described
-from fleetabm.report.totals import living_stocks
 from fleetabm.scenario.rules.rule import Rule
 from fleetabm.scenario.schema import Scenario
 
@@ -28,7 +27,7 @@ def Page() -> Any:
     update_counter.get()
     (stated,) = served
     model = solara.use_reactive(solara.use_memo(lambda: Paced(stated, Setup.first(stated)), []))
-    stock = solara.use_reactive(next(iter(living_stocks(stated) or stated.stocks)))
+    stock = solara.use_reactive(next(iter(stated.living_stocks or stated.stocks)))
     picked: solara.Reactive[list[str]] = solara.use_reactive([])
     view, problem = model.value.view, model.value.problem
     solara.use_effect(model.value.drawn.set, [view])
@@ -100,7 +99,7 @@ def Effort(view: View, picked: solara.Reactive[list[str]]) -> Any:
 def Series(view: View, stock: str) -> Any:
     key = "A hatched bar is the year so far."
     key += " Profit bears the whole year's fixed costs." * bool(view.scenario.fleets)
-    if stock in living_stocks(view.scenario):
+    if stock in view.scenario.living_stocks:
         key = f"Dots are spawning biomass on 1 January, and thin lines all biomass. {key}"
     return tag(
         "section",

@@ -17,7 +17,6 @@ from fleetabm.report.dashboard.run import Reading
 from fleetabm.report.dashboard.table import landed_together
 from fleetabm.report.maps import Chart
 from fleetabm.report.style import AMOUNTS, CHANGES, COLOURS, new_figure, plain, short_numbers
-from fleetabm.report.totals import living_stocks
 
 _WIDTH, _MOST_BARS = 10.0, 15
 
@@ -88,7 +87,7 @@ def _legend(figure: Figure, view: View) -> None:
 
 def series(view: View, stock: str) -> Figure:
     """One stock and its landings, and all fleets' profit."""
-    scenario, living = view.scenario, stock in living_stocks(view.scenario)
+    scenario, living = view.scenario, stock in view.scenario.living_stocks
     figure = new_figure(_WIDTH, 3.1, scenario.synthetic)
     panels = list(figure.subplots(1, 1 + living + bool(scenario.fleets), squeeze=False)[0])
     if living:
