@@ -108,6 +108,9 @@ def copy_fleets(fleets: Any) -> Any:
 def _over(own: Any, usual: Any) -> Any:
     if not (isinstance(own, Mapping) and isinstance(usual, Mapping)):
         return own
+    # A decision has one source, so a fleet's own takes the place of the other kind.
+    for mine, replaced in (("model", "coefficients"), ("coefficients", "model")):
+        usual = {key: value for key, value in usual.items() if not (mine in own and key == replaced)}
     return {**usual, **{key: _over(value, usual.get(key)) for key, value in own.items()}}
 
 

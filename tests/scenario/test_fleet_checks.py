@@ -1,5 +1,7 @@
 """A fault in a fleet or a rule is found before the run, and named with its place."""
 
+from pathlib import Path
+
 import pandas as pd
 import pytest
 
@@ -123,3 +125,10 @@ def test_a_stated_min_age_takes_the_place_of_the_fitted_one_even_if_it_is_0(stat
     )
     model.metadata["min_age"] = 12
     assert ExitSpec(model=model, min_age=stated).youngest == youngest
+
+
+def test_a_fleet_like_another_may_have_a_fitted_model_in_place_of_its_coefficients(make_rich):
+    model = Path(__file__).parents[1] / "promises" / "format-1" / "conditional.json"
+    third = {"like": "rivals", "area_choice": {"coefficients": {"habit": 2}}}
+    fleets = make_rich({"fleets.rivals.area_choice": {"model": model}, "fleets.third": third}).fleets
+    assert fleets["rivals"].area_choice.model and fleets["third"].area_choice.linear == {"habit": 2}
