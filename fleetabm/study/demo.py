@@ -14,6 +14,8 @@ from fleetabm.inputs.logbooks.logbook import Logbook, read_logbook
 from fleetabm.scenario.schema import Scenario
 
 SCENARIO, FLEET, LOGBOOK_YEARS = "baltic-cod", "denmark-trawl", 4
+# Enough to see every part of the report, without the wait for the scenario's own 20 years and 10 replicates.
+_SIZE = {"years": 10, "replicates": 4}
 # The constants are relative to Bornholm, the first zone by name, as the scenario's are. Another base would shift the
 # log-sum, and with it how often the vessels sail.
 SPECIFICATION = {"formula": "chosen ~ distance + expected_revenue + no_information + habit | season_cos + season_sin"}
@@ -29,10 +31,11 @@ def synthetic_logbook(truth: Scenario) -> tuple[Logbook, bytes]:
 
 
 def with_fitted_choice(truth: Scenario, model: FittedModel) -> Scenario:
-    """The scenario with that fleet's given coefficients replaced by the fitted model."""
+    """A short run of the scenario, with that fleet's given coefficients replaced by the fitted model."""
     known = ", ".join(f"{term} {value:g}" for term, value in (truth.fleets[FLEET].area_choice.linear or {}).items())
     note = (
         f"Where '{FLEET}' fishes was fitted to a synthetic logbook of {LOGBOOK_YEARS} years, simulated with these "
         f"coefficients, and 0 for the rest: {known}. Every other decision is as the scenario gives it."
     )
-    return truth.with_settings({f"fleets.{FLEET}.area_choice": {"model": model}, "notes": [note, *truth.notes]})
+    changes = {f"fleets.{FLEET}.area_choice": {"model": model}, "notes": [note, *truth.notes]}
+    return truth.with_settings(_SIZE | changes)
