@@ -37,7 +37,8 @@ BLOCKS_NOT_RUN = {"dask_jobqueue": "It needs a SLURM cluster. It is only compile
 # Of these, a fleetabm command must still have options that exist, and a script must exist.
 LINES_NOT_RUN = {
     r"\bpip install\b|-m venv\b|^git ": "It installs, which CI does before the tests.",
-    r"^(python -m )?(pytest|ruff|mypy|lint-imports)\b|^\.ci/run": "It is the checks themselves.",
+    r"^(\S*python -m )?(pytest|ruff|mypy|lint-imports)\b|^\.ci/run": "It is the checks themselves.",
+    r"^\.ci/lower-bounds": "It installs, and runs all the tests again.",
     r"^dask |--scheduler": "It needs a cluster. tests/experiment runs one on this machine.",
     r"^fleetabm explore": "It serves until Ctrl-C. tests/report drives the page in a browser.",
     r"^fleetabm demo": "tests/cli runs it.",
