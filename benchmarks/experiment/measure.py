@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -67,6 +68,11 @@ def main() -> None:
     if options.benchmark == "workers":
         one, several = (measure(options, replicates, workers) for workers in (1, options.workers))
         print(f"{options.workers} workers are {one.seconds / several.seconds:.2f} times as fast as one.")
+        # The peer shows what the machine allows: commands that share nothing, each with its part of the replicates.
+        with ThreadPoolExecutor(count := options.workers) as pool:
+            apart = [pool.submit(measure, options, max(replicates // count, 1), 1) for _ in range(count)]
+        longest = max(each.result().seconds for each in apart)
+        print(f"{count} separate commands at once are {one.seconds / longest:.2f} times as fast as one.")
     elif options.benchmark == "memory":
         few, many = (measure(options, count, options.workers) for count in (max(replicates // 10, 1), replicates))
         print(
