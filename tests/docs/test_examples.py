@@ -158,6 +158,22 @@ def test_steering(page, simulate, python_allowed):
     assert effort.query("year == 1982")[["rigging", "days"]].to_numpy().tolist() == [["herring", 200]] * 2
 
 
+def test_extending(page):
+    assert [len(block.text.splitlines()) < 30 for block in page.left] == [True] * 3
+    page.run()
+    fit = page.names["fit"].results
+    assert fit.bse["winter_distance"] < 0.15
+    assert fit.params["winter_distance"] == pytest.approx(-1.5, abs=3 * fit.bse["winter_distance"])
+
+    results = fleetabm.open_results("escapement")
+    years = results["assessment"].merge(results["management"], on=["regime", "replicate", "year"])
+    assert len(years) == 12
+    assert years["limit"].tolist() == pytest.approx((0.3 * (years["forecast_ssb"] - 12_000)).tolist())
+
+    steamed = page.names["totals"].eval("distance / trips")
+    assert set(steamed.nsmallest(2).index) == set(page.names["homebodies"])
+
+
 def test_experiments(page, capsys):
     drawn = fleetabm.load_scenario("baltic-cod").with_settings(page.keys()).drawn(1).drawn_values
     assert [row.key for row in drawn] == ["stocks.cod_east.recruitment_cv", "fleets.*.catchability"]

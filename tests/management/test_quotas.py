@@ -98,6 +98,15 @@ def test_a_landing_obligation_lands_all_but_de_minimis_of_its_stock(plain, simul
     assert (total["revenue"] / catch)["fish"] == pytest.approx(revenue)
 
 
+def test_where_de_minimis_caps_both_sortings_no_observed_weight_is_negative(managed, simulate):
+    sorting = {"retention": {"cod": [0, 0, 0.5, 1, 1, 1, 1, 1]}, "high_grading": {"cod": [0, 0, 0, 0.5, 1, 1, 1, 1]}}
+    changes = {f"fleets.boats.{key}": value for key, value in (sorting | {"effort": "agents"}).items()}
+    rules = [{"kind": "landing-obligation", "stock": "cod", "de_minimis": 0.03}]
+    seen = simulate(managed(rules, changes, step="month", years=3, outputs={"observer": 1.0}))["observer"]
+    np.testing.assert_allclose(seen["undersized"], 0.03 * seen["catch"])
+    assert seen["low_grade"].between(0, 1e-9).all()
+
+
 def test_under_a_landing_obligation_small_fish_use_up_the_quota_and_are_sampled(managed, simulate):
     kept = {"fleets.boats.retention": {"cod": [0, 0, 0.5, 1, 1, 1, 1, 1]}}
     rules = [

@@ -85,7 +85,9 @@ def test_each_covariate_is_its_definition(history):
 
 
 def test_no_covariate_looks_ahead(small_study, history):
-    rows = pd.read_csv(small_study / "trips.csv", parse_dates=["departed", "landed"], float_precision="round_trip")
+    rows = pd.read_csv(small_study / "trips.csv", dtype=str)
+    # As text, since pandas would read the last digit of some numbers differently.
+    rows = rows.astype(dict.fromkeys(["revenue", "cost"], float) | dict.fromkeys(["departed", "landed"], "M8[s]"))
     later, moved = rows["departed"] >= "2023-03-01", ["zone", "lon", "lat"]
     rows.loc[later, moved] = rows.loc[later, moved].to_numpy()[::-1]
     rows.loc[rows["landed"] >= "2023-03-01", ["revenue", "cost"]] *= 3
