@@ -1,4 +1,4 @@
-"""The aims of speed and scale, one after another. Leave the machine alone for about half an hour.
+"""The aims of speed and scale, one after another. Leave the machine alone for up to half an hour.
 
 python benchmarks/run.py
 """
