@@ -126,6 +126,19 @@ def spreads(results: Results) -> dict[str, Spread]:
     return found
 
 
+def winners_and_losers(bands: list[Band], noise: float) -> str:
+    """Both sides in a sentence. A band within `noise` of 0 is not counted, since chance alone could fill it."""
+    total, sides = round(sum(band.vessels for band in bands)), []
+    for verb, sizes in (("lose", [-band.high for band in bands]), ("gain", [band.low for band in bands])):
+        beyond = {size: band.vessels for size, band in zip(sizes, bands, strict=True) if size > noise and band.vessels}
+        if count := round(sum(beyond.values())):
+            change = f"more than {min(beyond):g}%{'' if sides else ' of their earnings'}"
+            if count == total:
+                return f"All {total:,} vessels {verb} {change}"
+            sides.append(f"{count:,} {verb} {change}")
+    return f"Of the {total:,} vessels, {', and '.join(sides)}" if sides else ""
+
+
 def spread_plot(results: Results) -> Figure | None:
     if not (found := spreads(results)):
         return None

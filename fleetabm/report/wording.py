@@ -15,7 +15,7 @@ from fleetabm.report.realism import Realism, share_of_ground
 from fleetabm.report.rules import described
 from fleetabm.report.tables import validation_tables
 from fleetabm.report.totals import closed_share, closures, days_by_area, emptied_fleets
-from fleetabm.report.winners import compared_groups, spreads
+from fleetabm.report.winners import compared_groups, spreads, winners_and_losers
 
 
 class Headline(NamedTuple):
@@ -139,14 +139,9 @@ class Account:
                 yield f"By {key}, the change in revenue runs from {low} to {high}"
         profit = self._comparison.loc[regime, "profit"]
         if (spread := spreads(self._results).get(regime)) and not _by_chance(profit):
-            # A count of changes that chance alone could make would mislead.
-            noise, loss = 0.0 if self._scenario.deterministic else spread.noise, profit["difference"] < 0
-            sizes = [(-band.high if loss else band.low, band.vessels) for band in spread.bands]
-            beyond = {size: vessels for size, vessels in sizes if size > noise and vessels}
-            if count := round(sum(beyond.values())):
-                total = round(sum(band.vessels for band in spread.bands))
-                who = f"All {total:,} vessels" if count == total else f"Of the {total:,} vessels, {count:,}"
-                yield f"{who} {'lose' if loss else 'gain'} more than {min(beyond):g}% of their earnings"
+            noise = 0.0 if self._scenario.deterministic else spread.noise
+            if sentence := winners_and_losers(spread.bands, noise):
+                yield sentence
 
     def checks(self) -> list[str]:
         """How the fitted behaviour and the simulated baseline compare with the records."""

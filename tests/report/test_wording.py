@@ -9,6 +9,7 @@ from fleetabm.report import assumptions, tables
 from fleetabm.report.coefficients import coefficient_tables
 from fleetabm.report.phrases import rounded
 from fleetabm.report.rules import described
+from fleetabm.report.winners import Band, winners_and_losers
 from fleetabm.report.wording import Account
 
 RULE, FISH, BOATS = "regimes.closure.rules.0", "stocks.fish", "fleets.boats"
@@ -108,3 +109,18 @@ def test_discards_are_shown_only_where_there_are_any(make_scenario, tmp_path, mo
 @pytest.mark.parametrize(("base", "mean", "shown"), [(10, 5, "-50.0%"), (10, 0, "-100.0%"), (10, -5, ""), (-10, 5, "")])
 def test_a_profit_that_turns_into_a_loss_has_no_percentage(base, mean, shown):
     assert tables.relative({"mean": mean, "difference": mean - base}) == shown
+
+
+@pytest.mark.parametrize(
+    ("counts", "noise", "sentence"),
+    [
+        ([0, 9, 83, 8, 0], 0.2, "Of the 100 vessels, 9 lose more than 1% of their earnings, and 8 gain more than 1%"),
+        ([4, 10, 68, 12, 6], 2.0, "Of the 100 vessels, 4 lose more than 5% of their earnings, and 6 gain more than 5%"),
+        ([0, 0, 82, 0, 18], 0.2, "Of the 100 vessels, 18 gain more than 5% of their earnings"),
+        ([30, 70, 0, 0, 0], 0.2, "All 100 vessels lose more than 1% of their earnings"),
+        ([0, 10, 72, 18, 0], 2.0, ""),
+    ],
+)
+def test_losers_are_counted_beside_winners_where_chance_could_not_make_them(counts, noise, sentence):
+    edges = [-float("inf"), -5, -1, 1, 5, float("inf")]
+    assert winners_and_losers(list(map(Band, edges, edges[1:], counts)), noise) == sentence
