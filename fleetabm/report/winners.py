@@ -128,7 +128,7 @@ def spreads(results: Results) -> dict[str, Spread]:
 
 def winners_and_losers(bands: list[Band], noise: float) -> str:
     """Both sides in a sentence. A band within `noise` of 0 is not counted, since chance alone could fill it."""
-    total, sides = round(sum(band.vessels for band in bands)), []
+    total, sides = round(sum(band.vessels for band in bands)), list[str]()
     for verb, sizes in (("lose", [-band.high for band in bands]), ("gain", [band.low for band in bands])):
         beyond = {size: band.vessels for size, band in zip(sizes, bands, strict=True) if size > noise and band.vessels}
         if count := round(sum(beyond.values())):
