@@ -20,20 +20,21 @@ import pyarrow.csv
 
 MOST_GROWTH = 12
 TRIPS_A_VESSEL = 1000
+SECOND = np.timedelta64(1, "s")
 
 
 def logbook(rows: int) -> pd.DataFrame:
     """A row a trip, in 14 columns."""
     random, number = np.random.default_rng(1), np.arange(rows)
     vessel, turn = np.divmod(number, TRIPS_A_VESSEL)
-    departed = np.datetime64("2010-01-01", "s") + turn * 4 * 86_400 + random.integers(0, 86_400, rows)
+    departed = np.datetime64("2010-01-01", "s") + SECOND * (turn * 4 * 86_400 + random.integers(0, 86_400, rows))
     column, row, port = random.integers(0, 10, rows), random.integers(37, 47, rows), vessel % 4
     return pd.DataFrame(
         {
             "trip": number + 1,
             "vessel": np.array([f"DNK{each:06}" for each in range(vessel.max() + 1)])[vessel],
             "departed": departed,
-            "landed": departed + random.integers(6 * 3600, 3 * 86_400, rows),
+            "landed": departed + SECOND * random.integers(6 * 3600, 3 * 86_400, rows),
             "zone": np.array([[f"{y}G{x}" for x in range(10)] for y in range(47)])[row, column],
             "lon": (10 + column + random.uniform(0.01, 0.99, rows)).round(4),
             "lat": (35.5 + (row + random.uniform(0.01, 0.99, rows)) / 2).round(4),

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fleetabm.arithmetic import ratio
-from fleetabm.clock import Clock, month_and_day
+from fleetabm.clock import Clock, month_and_day, to_days
 from fleetabm.experiment.valuation import Worth, fate, worth_of
 from fleetabm.fleet.covariates import MONEY_UNIT
 from fleetabm.fleet.decisions.fitted import FittedChooser
@@ -88,7 +88,7 @@ class Access:
         pace = np.ones((len(own.by_vessel), len(dates)))
         if "trips_per_year" in fleet.spec.columns:
             months = dates.astype(np.int64).astype("datetime64[D]").astype("datetime64[M]")
-            lengths = ((months + 1).astype("datetime64[D]") - months.astype("datetime64[D]")).astype(np.float64)
+            lengths = to_days(months + np.timedelta64(1, "M")) - to_days(months)
             pace = fleet.spec.month_weights[:, month_and_day(dates)[0] - 1] / lengths
         kinds, own_kind = np.unique(theirs), (trips["situation"] & ~1) - own.by_vessel[pool]
         weights = np.zeros((len(trips), len(kinds)))
