@@ -3,7 +3,7 @@
 import numpy as np
 
 from fleetabm.arithmetic import ratio
-from fleetabm.clock import Clock, month_and_day, to_days
+from fleetabm.clock import Clock, month_and_day, to_days, to_timestamps
 from fleetabm.experiment.valuation import Worth, fate, worth_of
 from fleetabm.fleet.covariates import MONEY_UNIT
 from fleetabm.fleet.decisions.fitted import FittedChooser
@@ -87,7 +87,7 @@ class Access:
         dates = own.first_day + np.arange(days.start, days.stop)
         pace = np.ones((len(own.by_vessel), len(dates)))
         if "trips_per_year" in fleet.spec.columns:
-            months = dates.astype(np.int64).astype("datetime64[D]").astype("datetime64[M]")
+            months = to_timestamps(dates).astype("datetime64[M]")
             lengths = to_days(months + np.timedelta64(1, "M")) - to_days(months)
             pace = fleet.spec.month_weights[:, month_and_day(dates)[0] - 1] / lengths
         kinds, own_kind = np.unique(theirs), (trips["situation"] & ~1) - own.by_vessel[pool]
